@@ -1,0 +1,3 @@
+from rtattn.cli import main
+
+main()

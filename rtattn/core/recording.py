@@ -1,0 +1,56 @@
+"""A recording, read into memory."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from rtattn.core.arrays import FloatArray
+from rtattn.core.errors import InputError
+from rtattn.core.streams import Kind, Marker, StreamSpec
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A whole converted stream: `samples` is (channels, samples), `times` is (samples,) in seconds."""
+
+    spec: StreamSpec
+    samples: FloatArray
+    times: FloatArray
+
+
+@dataclass(frozen=True)
+class StreamSummary:
+    """A stream as the file holds it. `scored` lists the channels that count as scalp EEG."""
+
+    kind: Kind
+    name: str
+    channels: list[str]
+    sfreq: float
+    samples: int
+    seconds: float
+    scored: list[str]
+
+
+@dataclass
+class Recording:
+    """The streams of one file on one time axis.
+
+    `notes` states each guess that was made. `session` holds the events that rtattn itself recorded.
+    """
+
+    name: str
+    streams: list[Stream] = field(default_factory=list)
+    markers: list[Marker] = field(default_factory=list)
+    contents: list[StreamSummary] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    session: list[dict[str, Any]] = field(default_factory=list)
+    eeg_problem: str = "It holds no EEG stream."
+
+    def find(self, kind: Kind) -> Stream | None:
+        return next((stream for stream in self.streams if stream.spec.kind == kind), None)
+
+    @property
+    def eeg(self) -> Stream:
+        """The EEG in µV. Raises InputError, with the reason, if there is none that can be used."""
+        if (stream := self.find("eeg")) is None:
+            raise InputError(f"{self.name}: {self.eeg_problem}")
+        return stream

@@ -1,0 +1,1 @@
+"""Buffers, filters, spectra, signal quality and artefact handling."""

@@ -1,0 +1,36 @@
+"""Time stamps as devices send them: bunched, drifting, and now and then stepping back."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from rtattn.core.arrays import FloatArray, IntArray
+from rtattn.core.streams import STEP_BACK_SECONDS
+
+
+def breaks(times: FloatArray, gap_seconds: float) -> IntArray:
+    """Indices of the samples that follow a gap or a clock reset."""
+    steps = times[1:] - times[:-1]
+    return ((steps > gap_seconds) | (steps < -STEP_BACK_SECONDS)).nonzero()[0] + 1
+
+
+def smoothed(times: FloatArray, sfreq: float, gap_seconds: float) -> FloatArray:
+    """A whole stream's stamps without their jitter. Gaps and slow drift stay."""
+    result = np.empty(len(times))
+    for start, stop in pairwise([0, *breaks(times, gap_seconds), len(times)]):
+        index = np.arange(stop - start)
+        lag = times[start:stop] - times[start] - index / sfreq
+        total = np.concatenate([[0], np.cumsum(lag)])
+        low, high = (index - round(2 * sfreq)).clip(0), (index + round(2 * sfreq) + 1).clip(max=len(index))
+        result[start:stop] = times[start] + index / sfreq + (total[high] - total[low]) / (high - low)
+    return result
+
+
+def sample_at(time: float, times: FloatArray, sfreq: float) -> int:
+    """Index of the sample taken at `time`, judged from the second of stamps around it."""
+    near = int(np.abs(times - time).argmin())
+    if times[near] == time:
+        return near
+    reach = min(round(sfreq / 2), near, len(times) - 1 - near)
+    lag = times[near - reach : near + reach + 1].mean() - time
+    return near - round(lag * sfreq)

@@ -1,0 +1,1 @@
+"""The threads, watchdog and outputs of live subjects."""

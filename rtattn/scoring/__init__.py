@@ -1,0 +1,1 @@
+"""Model bundles, and scores from them."""

@@ -1,0 +1,106 @@
+"""Model bundles: a folder with model.onnx, model.json and a model card."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnxruntime
+from pydantic import BaseModel, Field, ValidationError
+
+from rtattn.core.arrays import FloatArray
+from rtattn.core.bands import FEATURE_BANDS, Band
+from rtattn.core.errors import InputError, listing, one_line
+from rtattn.core.frame import MOTION_FEATURES, WINDOW_SECONDS
+from rtattn.core.montage import TEN_TWENTY
+from rtattn.core.resources import shipped
+from rtattn.core.text import read_text
+from rtattn.core.toml import first_problem
+from rtattn.dsp.image import IMAGE_SIZE
+from rtattn.scoring.inputs import InputMaker, InputName
+
+FORMAT_VERSION = 1
+DEFAULT_MODEL = "svr"
+
+
+class FeatureSettings(BaseModel):
+    """What the model was trained on. Serving refuses a model whose features it does not compute."""
+
+    window_seconds: float = WINDOW_SECONDS
+    bands: dict[str, Band] = FEATURE_BANDS
+    sites: tuple[str, ...] = TEN_TWENTY
+    image_size: int = IMAGE_SIZE
+    scaling: str = "log power in baseline SDs"
+
+
+class Manifest(BaseModel):
+    """The content of model.json."""
+
+    format_version: int = FORMAT_VERSION
+    kind: str
+    inputs: list[InputName] = Field(min_length=1)
+    features: FeatureSettings = FeatureSettings()
+    training: dict[str, Any] = {}
+    validation: dict[str, Any] = {}
+
+
+class Model:
+    """An ONNX graph that maps its inputs to attention in 0..1."""
+
+    def __init__(self, name: str, manifest: Manifest, graph: bytes) -> None:
+        self.name, self.manifest, self.graph = name, manifest, graph
+        self.sha256 = hashlib.sha256(graph).hexdigest()
+        options = onnxruntime.SessionOptions()
+        # One window is too little work to share, and idle worker threads would spin.
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.log_severity_level = 4
+        self._session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
+        self._outputs = [self._session.get_outputs()[0].name]
+
+    def predict(self, inputs: dict[str, FloatArray]) -> FloatArray:
+        """Attention for each window, (windows,), not yet clipped to 0..1."""
+        scores: FloatArray = self._session.run(self._outputs, inputs)[0].ravel()
+        return scores
+
+
+def shipped_models() -> list[str]:
+    return sorted(path.parent.name for path in shipped("models").glob("*/model.json"))
+
+
+def load_model(name: str | Path = "default") -> Model:
+    """Load a shipped model by name, or a bundle by its folder."""
+    short = DEFAULT_MODEL if name == "default" else str(name).casefold()
+    folder = shipped("models") / short if short in shipped_models() else Path(name)
+    if folder.name in ("model.json", "model.onnx"):
+        folder = folder.parent
+    if not ((folder / "model.json").is_file() and (folder / "model.onnx").is_file()):
+        raise InputError(
+            f'No model "{name}". Use one of {listing(shipped_models())}, '
+            "or a folder with model.json and model.onnx from `rtattn train`."
+        )
+    manifest = _read_manifest(folder / "model.json")
+    try:
+        model = Model(folder.resolve().name, manifest, (folder / "model.onnx").read_bytes())
+        # A trial run finds a broken graph now, and not in the middle of a session.
+        relative = np.zeros((1, len(FEATURE_BANDS), len(TEN_TWENTY)), np.float32)
+        model.predict(InputMaker(TEN_TWENTY)(manifest.inputs, relative, np.ones((1, len(MOTION_FEATURES)))))
+    except Exception as error:  # onnxruntime's errors share no base class
+        problem = one_line(error)[:200]
+        raise InputError(f"{folder / 'model.onnx'} cannot be run ({problem}). Copy or train it again.") from None
+    return model
+
+
+def _read_manifest(path: Path) -> Manifest:
+    try:
+        content = json.loads(read_text(path))
+        if content["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{path} has format {content['format_version']}. Upgrade rtattn to use it.")
+        manifest = Manifest.model_validate(content)
+    except ValidationError as error:
+        raise InputError(f"{path}: {first_problem(error)}") from None
+    except (json.JSONDecodeError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged ({one_line(error)}). Copy or train the model again.") from None
+    if manifest.features != FeatureSettings():
+        raise InputError(f"{path} asks for features that rtattn does not compute. Train the model again.")
+    return manifest

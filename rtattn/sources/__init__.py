@@ -1,0 +1,1 @@
+"""LSL, files and the simulator, converted to what the pipeline takes."""

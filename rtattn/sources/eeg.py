@@ -1,0 +1,111 @@
+"""An EEG stream's samples to µV on named electrodes, at their true rate."""
+
+import numpy as np
+
+from rtattn.core.arrays import AnyArray, FloatArray
+from rtattn.core.errors import InputError
+from rtattn.core.settings import SourceSettings
+from rtattn.core.streams import Chunk, Marker, StreamSpec
+from rtattn.core.units import MICROVOLTS_PER, voltage_unit
+from rtattn.sources.channels import eeg_layout, missing_labels
+from rtattn.sources.header import Header
+from rtattn.sources.markers import TriggerChannel
+from rtattn.sources.probe import PROBE_SAMPLES, eeg_amplitude, true_rate, true_unit, usual_jitter
+
+# Shorter than a window, so that holding these samples back delays no score.
+PROBE_SECONDS = 3.0
+
+
+class EegConverter:
+    """Holds back the first seconds to check rate and unit; `spec` is None until then.
+
+    Where the probe ends depends on the samples alone, so a file and a live stream get the same guesses.
+    """
+
+    def __init__(self, header: Header, source: SourceSettings) -> None:
+        self._header, self._source = header, source
+        self.layout = layout = eeg_layout(header, source)
+        if not layout.scalp:
+            raise InputError(missing_labels(header))
+        self.notes = list(layout.notes)
+        self.spec: StreamSpec | None = None
+        self._rows = [*layout.scalp, *layout.eog]
+        self._all_rows = self._rows == list(range(len(header.labels)))
+        self._triggers = {index: TriggerChannel(layout.names[index]) for index in layout.triggers}
+        units = [source.unit or voltage_unit(header.units[index]) for index in self._rows]
+        self._declared = units[0]
+        factors = [MICROVOLTS_PER[unit or units[0] or "µV"] for unit in units]
+        self._relative = np.array(factors)[:, None] / factors[0]
+        self._scale = self._relative * factors[0]
+        self._unit_in_doubt = source.unit is None
+        self._unit_note = ""
+        self._held: list[Chunk] = []
+        self._probe_length = 0
+
+    def __call__(self, values: AnyArray, times: FloatArray) -> list[Chunk | Marker]:
+        """Convert (samples, channels)."""
+        items: list[Chunk | Marker] = []
+        for index, trigger in self._triggers.items():
+            items += trigger(values[:, index], times)
+        samples = (values if self._all_rows else values[:, self._rows]).T
+        if self.spec is None:
+            self._held.append(Chunk("eeg", samples.copy(), times))
+            stamps = np.concatenate([chunk.times for chunk in self._held])
+            most = round(PROBE_SECONDS * (self._source.sfreq or self._header.sfreq)) or PROBE_SAMPLES
+            late = np.flatnonzero(stamps[:most] - stamps[0] >= PROBE_SECONDS)
+            length = max(16, int(late[0]) if len(late) else most)
+            return items + self._start(length) if len(stamps) > length else items
+        return [*items, *self._scaled(samples, times)]
+
+    def finish(self) -> list[Chunk | Marker]:
+        """Release a stream that ended before its probe did."""
+        return self._start(sum(len(chunk.times) for chunk in self._held)) if self.spec is None and self._held else []
+
+    def _start(self, length: int) -> list[Chunk | Marker]:
+        held = _joined(self._held)
+        self._held, self._probe_length = [], length
+        sfreq = self._source.sfreq
+        if sfreq is None:
+            sfreq, note = true_rate(held.times[:length], self._header.sfreq)
+            self.notes += filter(None, [note])
+        if not sfreq:
+            raise InputError(f'"{self._header.name}" has no rate, and its stamps give none. Pass --sfreq.')
+        names = [self.layout.names[index] for index in self.layout.scalp]
+        names += [f"EOG {self.layout.names[index]}" for index in self.layout.eog]
+        jitter = usual_jitter(held.times[:length])
+        self.spec = StreamSpec(self._header.name, "eeg", tuple(names), sfreq, self._header.simulated, jitter)
+        if self._unit_in_doubt:
+            self._check_unit(held.samples[:, :length])
+        first = Chunk("eeg", held.samples[:, :length] * self._scale, held.times[:length])
+        return [first, *self._scaled(held.samples[:, length:], held.times[length:])]
+
+    def _scaled(self, samples: FloatArray, times: FloatArray) -> list[Chunk]:
+        chunks = []
+        while self._unit_in_doubt and len(times):
+            room = self._probe_length - sum(len(chunk.times) for chunk in self._held)
+            self._held.append(Chunk("eeg", samples[:, :room].copy(), times[:room]))
+            chunks.append(Chunk("eeg", samples[:, :room] * self._scale, times[:room]))
+            if len(times) >= room:
+                self._check_unit(_joined(self._held).samples)
+                self._held = []
+            samples, times = samples[:, room:], times[room:]
+        return [*chunks, Chunk("eeg", samples * self._scale, times)] if len(times) else chunks
+
+    def _check_unit(self, samples: FloatArray) -> None:
+        assert self.spec is not None
+        scalp = len(self.layout.scalp)
+        amplitude = eeg_amplitude((samples * self._relative)[:scalp], self.spec.sfreq)
+        if not 0 < amplitude < np.inf:
+            return
+        unit, note = true_unit(amplitude, self._declared)
+        self._scale = self._relative * MICROVOLTS_PER[unit]
+        self.notes = [*(old for old in self.notes if old != self._unit_note), *filter(None, [note])]
+        self._unit_note = note
+        # Loose electrodes look like nanovolts and idle inputs like millivolts, so those are checked again.
+        self._unit_in_doubt = unit != self._declared and unit in ("nV", "mV")
+
+
+def _joined(chunks: list[Chunk]) -> Chunk:
+    if len(chunks) == 1:
+        return chunks[0]
+    return Chunk("eeg", np.hstack([c.samples for c in chunks]), np.concatenate([c.times for c in chunks]))

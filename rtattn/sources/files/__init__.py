@@ -1,0 +1,60 @@
+"""Readers for recordings."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rtattn.core.errors import InputError, listing, one_line
+from rtattn.core.recording import Recording
+from rtattn.core.settings import Settings, SourceSettings
+from rtattn.sources.files.assemble import assemble
+from rtattn.sources.files.mne_formats import read_with_mne
+from rtattn.sources.files.raw import RawFile, Reader
+from rtattn.sources.files.xdf import read_xdf
+
+_READERS: dict[str, Reader] = {
+    **dict.fromkeys([".xdf", ".xdfz", ".xdf.gz"], read_xdf),
+    **dict.fromkeys([".edf", ".bdf", ".vhdr", ".set", ".fif", ".fif.gz"], read_with_mne),
+}
+_HEADER_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+
+
+def read_raw(path: str | Path, source: SourceSettings) -> RawFile:
+    """A file's streams as they were stored."""
+    path = Path(path)
+    if not path.is_file():
+        problem = "is a folder" if path.is_dir() else "does not exist"
+        raise InputError(f"{path} {problem}. Give the path of a recording.")
+    if path.suffix.lower() in _HEADER_FILES:
+        return read_raw(path.with_suffix(_HEADER_FILES[path.suffix.lower()]), source)
+    reader = next((reader for suffix, reader in _READERS.items() if path.name.lower().endswith(suffix)), None)
+    if reader is None:
+        raise InputError(f"{path.name} is not of a kind that rtattn reads. Use one of {listing(_READERS, 20)}.")
+    if path.stat().st_size == 0:
+        raise InputError(f"{path.name} is empty. Check that the recording was saved.")
+    try:
+        return reader(path, source)
+    except InputError:
+        raise
+    except Exception as error:  # on a damaged file, the format libraries raise anything at all
+        raise InputError(
+            f"{path.name} cannot be read ({one_line(error)[:200]}). "
+            "Check that it is whole, and that the files that belong to it are beside it."
+        ) from error
+
+
+def read_recording(
+    path: str | Path,
+    settings: Settings | None = None,
+    *,
+    labels: Sequence[str] | None = None,
+    sfreq: float | None = None,
+    unit: str | None = None,
+    eeg: str | None = None,
+) -> Recording:
+    """Read a recording, with EEG in µV and every stream on one time axis.
+
+    `labels`, `sfreq` and `unit` are for files that do not say, and `eeg` names one of several EEG streams.
+    """
+    given = {"labels": labels, "sfreq": sfreq, "unit": unit, "eeg": eeg}
+    source = (settings or Settings()).updated(source=given).source
+    return assemble(Path(path).name, read_raw(path, source), source)

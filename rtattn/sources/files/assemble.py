@@ -1,0 +1,111 @@
+"""A file's raw streams to a Recording."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rtattn.core.errors import InputError, listing
+from rtattn.core.recording import Recording, Stream, StreamSummary
+from rtattn.core.settings import SourceSettings
+from rtattn.core.streams import GAZE_CHANNELS, HEAD_CHANNELS, Chunk, Kind, Marker, StreamSpec
+from rtattn.sources.channels import eeg_layout
+from rtattn.sources.clock import FOREIGN_CLOCK_SECONDS
+from rtattn.sources.convert import Converter
+from rtattn.sources.files.raw import RawFile
+from rtattn.sources.header import RawStream
+from rtattn.sources.markers import TriggerChannel
+from rtattn.sources.probe import PROBE_SAMPLES, true_rate
+from rtattn.sources.roles import is_named, roles_of, wanted
+
+
+def assemble(name: str, file: RawFile, source: SourceSettings) -> Recording:
+    recording = Recording(name, notes=list(file.notes), session=file.session)
+    eeg = _choose_eeg(recording, file.streams, source)
+    for raw in file.streams:
+        roles = roles_of(raw.header, source)
+        summary = _summary(raw, roles[0])
+        if len(raw.stamps) == 0:
+            recording.notes.append(f"{raw.header.name}: It has no samples, and is skipped.")
+        elif raw is eeg:
+            summary = _add_eeg(recording, raw, source, summary)
+        elif used := tuple(role for role in roles if wanted(raw.header, role, source) and not recording.find(role)):
+            if aligned := _on_clock_of(eeg, raw, used, recording.notes):
+                summary = _add_optional(recording, aligned, used, source, summary)
+        recording.contents += [replace(summary, kind=role) for role in roles]
+    recording.markers.sort(key=lambda marker: marker.time)
+    return recording
+
+
+def _choose_eeg(recording: Recording, streams: list[RawStream], source: SourceSettings) -> RawStream | None:
+    candidates = [raw for raw in streams if len(raw.stamps) and "eeg" in roles_of(raw.header, source)]
+    found = listing(raw.header for raw in streams)
+    recording.eeg_problem = f"It holds no EEG samples. Found: {found}. Use a recording with EEG."
+    if source.eeg is not None and len(candidates) > 1:
+        candidates = [raw for raw in candidates if is_named(raw.header, source.eeg)]
+        recording.eeg_problem = f'No EEG stream is named "{source.eeg}". Found: {found}. Pass one with --eeg.'
+    if len(candidates) > 1:
+        several = listing(raw.header for raw in candidates)
+        recording.eeg_problem = f"It holds several EEG streams: {several}. Pass one with --eeg."
+    return candidates[0] if len(candidates) == 1 else None
+
+
+def _summary(raw: RawStream, kind: Kind) -> StreamSummary:
+    labels = [label or f"ch{index + 1}" for index, label in enumerate(raw.header.labels)]
+    seconds = float(raw.stamps[-1] - raw.stamps[0]) if len(raw.stamps) else 0.0
+    return StreamSummary(kind, raw.header.name, labels, raw.header.sfreq, len(raw.stamps), seconds, [])
+
+
+def _add_eeg(recording: Recording, raw: RawStream, source: SourceSettings, summary: StreamSummary) -> StreamSummary:
+    layout = eeg_layout(raw.header, source)
+    summary = replace(summary, channels=list(layout.names), scored=[layout.names[i] for i in layout.scalp])
+    try:
+        converter = Converter(raw.header, ("eeg",), source)
+        assert converter.eeg is not None
+        items = converter(raw.values, raw.stamps) + converter.eeg.finish()
+    except InputError as error:
+        recording.eeg_problem = str(error)
+        recording.notes.append(str(error))
+        for index in layout.triggers:
+            recording.markers += TriggerChannel(layout.names[index])(raw.values[:, index], raw.stamps)
+        return summary
+    spec = converter.eeg.spec
+    assert spec is not None
+    samples = np.hstack([item.samples for item in items if isinstance(item, Chunk)])
+    recording.streams.append(Stream(spec, samples, raw.stamps))
+    recording.markers += [item for item in items if isinstance(item, Marker)]
+    recording.notes += [f"{spec.name}: {note}" for note in converter.notes]
+    return replace(summary, sfreq=spec.sfreq)
+
+
+def _add_optional(
+    recording: Recording, raw: RawStream, roles: tuple[Kind, ...], source: SourceSettings, summary: StreamSummary
+) -> StreamSummary:
+    header = raw.header
+    converter = Converter(header, roles, source)
+    sfreq, note = (header.sfreq, "") if "markers" in roles else true_rate(raw.stamps[:PROBE_SAMPLES], header.sfreq)
+    for item in converter(raw.values, raw.stamps):
+        if isinstance(item, Marker):
+            recording.markers.append(item)
+        else:
+            channels = GAZE_CHANNELS if item.kind == "gaze" else HEAD_CHANNELS
+            spec = StreamSpec(header.name, item.kind, channels, sfreq, header.simulated)
+            recording.streams.append(Stream(spec, item.samples, item.times))
+    # Gaze and head pose are placed by their stamps, so a doubt about their rate needs no remedy.
+    notes = [*converter.notes, *([note] if sfreq != header.sfreq else [])]
+    recording.notes += [f"{header.name}: {note}" for note in notes]
+    return replace(summary, sfreq=sfreq)
+
+
+def _on_clock_of(eeg: RawStream | None, raw: RawStream, roles: tuple[Kind, ...], notes: list[str]) -> RawStream | None:
+    """Deal with a stream that was stamped on another clock than the EEG."""
+    if eeg is None:
+        return raw
+    apart = max(raw.stamps.min() - eeg.stamps.max(), eeg.stamps.min() - raw.stamps.max())
+    if apart <= FOREIGN_CLOCK_SECONDS:
+        return raw
+    problem = f"{raw.header.name}: Its clock is {apart:.0f} s from the EEG's"
+    if "markers" in roles:
+        notes.append(f"{problem}, so its markers cannot be placed. Stamp both with the LSL clock.")
+        return None
+    notes.append(f"{problem}, and it is taken to start with the EEG.")
+    return replace(raw, stamps=raw.stamps - raw.stamps[0] + eeg.stamps[0])

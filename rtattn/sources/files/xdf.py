@@ -1,0 +1,74 @@
+"""XDF, through pyxdf."""
+
+import gzip
+import io
+import json
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rtattn.core.settings import SourceSettings
+from rtattn.sources.clock import in_milliseconds
+from rtattn.sources.files.raw import RawFile
+from rtattn.sources.header import Header, RawStream, element
+from rtattn.sources.roles import OWN_TYPE
+
+SESSION_TYPE = OWN_TYPE + "session"
+
+
+def read_xdf(path: Path, source: SourceSettings) -> RawFile:
+    import pyxdf
+
+    content = path.read_bytes()
+    content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
+    whole = _whole_length(content)
+    logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
+    # De-jittering would close gaps and move markers, and the live stream had none.
+    loaded, _ = pyxdf.load_xdf(io.BytesIO(content[:whole]), dejitter_timestamps=False)
+    file = RawFile([])
+    for stream in map(_raw_stream, loaded):
+        if in_milliseconds(stream.stamps, stream.header.sfreq):
+            file.notes.append(f"{stream.header.name}: Its stamps are read as milliseconds.")
+            stream = replace(stream, stamps=stream.stamps / 1000)
+        if stream.header.type == SESSION_TYPE:
+            events = zip(stream.values[:, 0], stream.stamps.tolist(), strict=True)
+            file.session += [json.loads(text) | {"time": time} for text, time in events]
+        _add_or_join(file.streams, stream)
+    if whole < len(content):
+        seconds = max((np.ptp(stream.stamps) for stream in file.streams if len(stream.stamps)), default=0)
+        file.notes.append(f"It was cut short, and {seconds:.1f} s were recovered.")
+    return file
+
+
+def _whole_length(content: bytes) -> int:
+    """Bytes up to the end of the last whole chunk. Damage in the middle is left for pyxdf to skip."""
+    position = 4
+    while position < len(content):
+        size = content[position]
+        if size not in (1, 4, 8):
+            return len(content) if content[position:].strip(b"\0") else position
+        end = position + 1 + size + int.from_bytes(content[position + 1 : position + 1 + size], "little")
+        if end > len(content):
+            return position
+        position = end
+    return len(content)
+
+
+def _raw_stream(loaded: dict[str, Any]) -> RawStream:
+    header = Header.from_element(element("info", loaded["info"]))
+    values = np.asarray(loaded["time_series"], object if header.format == "string" else None)
+    return RawStream(header, values.reshape(-1, len(header.labels)), np.asarray(loaded["time_stamps"], float))
+
+
+def _add_or_join(streams: list[RawStream], new: RawStream) -> None:
+    """A source that was restarted is stored as a second stream, and read as one with a gap."""
+    for index, old in enumerate(streams):
+        same = replace(old.header, uid="", source_id="") == replace(new.header, uid="", source_id="")
+        if same and len(old.stamps) and len(new.stamps) and new.stamps[0] > old.stamps[-1] - 1:
+            values, stamps = np.vstack([old.values, new.values]), np.concatenate([old.stamps, new.stamps])
+            streams[index] = RawStream(old.header, values, stamps)
+            return
+    streams.append(new)

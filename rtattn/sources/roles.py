@@ -1,0 +1,63 @@
+"""What a stream is for. Type strings are too varied to be trusted alone."""
+
+import re
+
+from rtattn.core.montage import scalp_label
+from rtattn.core.settings import SourceSettings
+from rtattn.core.streams import Kind
+from rtattn.sources.channels import is_unicorn
+from rtattn.sources.gaze import GazeConverter
+from rtattn.sources.head import HeadConverter
+from rtattn.sources.header import Header
+
+OWN_TYPE = "rtattn."
+
+_MARKER_TYPE = re.compile(r".*(marker|event|annotation|trigger).*|stim")
+_GAZE_TYPE = re.compile(r".*(gaze|eye|pupil).*")
+_HEAD_TYPE = re.compile(r".*(mocap|pose|head|transform|motion|orientation|position).*")
+_OPENBCI_BOARD_SIZES = (4, 8, 16, 24)
+
+
+def is_named(header: Header, name: str | None) -> bool:
+    """Whether `name` is the stream's name in any letter case, or its source id."""
+    return name is not None and (name.casefold() == header.name.casefold() or name == header.source_id)
+
+
+def wanted(header: Header, role: Kind, source: SourceSettings) -> bool:
+    """Whether the settings admit this stream as gaze, head pose or markers."""
+    if role == "markers":
+        return source.markers is None or any(is_named(header, name) for name in source.markers)
+    name = source.gaze if role == "gaze" else source.head
+    return role in ("gaze", "head") and (name is None or is_named(header, name))
+
+
+def roles_of(header: Header, source: SourceSettings) -> tuple[Kind, ...]:
+    """Usually one role; a tracker may give gaze and head pose in one stream."""
+    kind = header.type.casefold().strip()
+    if kind.startswith(OWN_TYPE):
+        return ("other",)
+    if header.format == "string" or _MARKER_TYPE.fullmatch(kind):
+        return ("markers",)
+    if _is_eeg(header, kind, source):
+        return ("eeg",)
+    roles: list[Kind] = []
+    eyes = _GAZE_TYPE.fullmatch(kind) or is_named(header, source.gaze)
+    if eyes and "fixation" not in header.name.casefold() and GazeConverter(header).usable:
+        roles.append("gaze")
+    if (_HEAD_TYPE.fullmatch(kind) or is_named(header, source.head)) and HeadConverter(header).usable:
+        roles.append("head")
+    return tuple(roles) or ("other",)
+
+
+def _is_eeg(header: Header, kind: str, source: SourceSettings) -> bool:
+    # The OpenBCI GUI calls its spectra and band powers EEG too.
+    if header.source_id == "openbcigui" and len(header.labels) not in _OPENBCI_BOARD_SIZES:
+        return False
+    if kind in ("eeg", "exg") or is_unicorn(header):
+        return True
+    if kind not in ("", "data", "signal", "raw") and "eeg" not in kind:
+        return False
+    if re.search("quality|impedance", f"{kind} {header.name}".casefold()):
+        return False
+    labelled = sum(scalp_label(label) is not None for label in header.labels) >= 2
+    return labelled or is_named(header, source.eeg) or len(source.labels or ()) == len(header.labels)

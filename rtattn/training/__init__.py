@@ -1,0 +1,1 @@
+"""Fit, validate and export models."""

@@ -1,0 +1,109 @@
+"""Training and validation on recordings that each hold one condition, such as rest or a task."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rtattn.core.cohort import Progress, Warn
+from rtattn.core.errors import InputError, suggestion
+from rtattn.core.frame import MOTION_FEATURES
+from rtattn.core.settings import Settings
+from rtattn.scoring.bundle import Manifest, Model
+from rtattn.training.examples import Block, examples_of
+from rtattn.training.export import network_to_onnx, svr_to_onnx
+from rtattn.training.runs import Run, Subjects, runs_of, subject_folds
+from rtattn.training.validation import figures_of
+
+KINDS = ("svr", "cnn")
+HOP_SECONDS = 2.0
+ALL_CHANNELS = "all channels"
+
+
+def fit(kind: str, blocks: Sequence[Block], seed: int, epochs: int | None = None) -> Model:
+    """A model of this kind, as it will be served."""
+    if kind == "svr":
+        from rtattn.training.svr import fit_svr
+
+        svr = fit_svr(examples_of(blocks, ["bands"], np.random.default_rng(seed)), seed)
+        return Model(kind, Manifest(kind=kind, inputs=["bands"]), svr_to_onnx(svr))
+    from rtattn.training.cnn import CnnSettings, fit_cnn
+
+    settings = CnnSettings() if epochs is None else CnnSettings(epochs=epochs)
+    network = fit_cnn(lambda rng: examples_of(blocks, ["image"], rng), seed, settings)
+    graph = network_to_onnx(network, examples_of(blocks, ["image"]).inputs)
+    return Model(kind, Manifest(kind=kind, inputs=["image"]), graph)
+
+
+@dataclass
+class ConditionTraining:
+    """`montages` are further sets of electrodes to validate on."""
+
+    subjects: Subjects
+    settings: Settings
+    progress: Progress
+    warn: Warn
+    montages: Sequence[str] = ()
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        self.settings = self.settings.updated(signal={"hop": HOP_SECONDS})
+
+    def evaluate(self, model: Model) -> dict[str, Any]:
+        """Figures for a finished model on these subjects."""
+        return self._figures(dict.fromkeys(self.subjects, model))
+
+    def train(self, kind: str, folds: int, epochs: int | None = None) -> Model:
+        """Validate with whole subjects held out, then fit on everyone."""
+        if kind not in KINDS:
+            raise InputError(f'There is no kind of model "{kind}". {suggestion(kind, KINDS)}')
+        blocks = self._blocks()
+        names = sorted({block.group for block in blocks})
+        if len(names) < 2:
+            raise InputError(f"Validation by subject needs 2 subjects or more, and {len(names)} can be used. Add some.")
+        held_out = subject_folds(names, folds, self.seed)
+        models: dict[str, Model] = {}
+        for fold in self.progress([*held_out, []], "Fitting the folds, then everyone"):
+            model = fit(kind, [block for block in blocks if block.group not in fold], self.seed, epochs)
+            models |= dict.fromkeys(fold, model)
+        entries = [entry for name in names for entry in self.subjects[name]]
+        model.manifest.validation = {"folds": held_out, "montages": self._figures(models)}
+        model.manifest.training = {
+            "subjects": names,
+            "channels": sorted({channel for block in blocks for channel in block.channels}),
+            "windows": sum(len(block.targets) for block in blocks),
+            "hop": HOP_SECONDS,
+            "baseline_seconds": self.settings.signal.baseline_seconds,
+            "seed": self.seed,
+            "simulated": any(entry.recording.eeg.spec.simulated for entry in entries),
+            "files": {entry.sha256: entry.recording.name for entry in entries},
+        }
+        return model
+
+    def _blocks(self) -> list[Block]:
+        runs = [
+            run
+            for subject in self.progress(list(self.subjects), "Computing features")
+            for run in runs_of(subject, self.subjects[subject], self.settings, self.warn)
+        ]
+        # A long rest must not outweigh a short task, so long runs are thinned.
+        most = int(np.percentile([len(run.frames) for run in runs], 50)) if runs else 0
+        blocks = []
+        for run in runs:
+            relative = np.array([frame.relative for frame in run.frames if frame.valid])
+            relative = relative[np.linspace(0, len(relative) - 1, min(most, len(relative))).round().astype(int)]
+            if count := len(relative):
+                motion = np.full((count, len(MOTION_FEATURES)), np.nan)
+                blocks.append(Block(run.subject, run.frames[0].channels, relative, motion, np.full(count, run.target)))
+        return blocks
+
+    def _figures(self, models: dict[str, Model]) -> dict[str, Any]:
+        """Each subject's recordings go through the real pipeline, with the ONNX model given for that subject."""
+        montages = {ALL_CHANNELS: None} | {montage: montage for montage in self.montages}
+        runs: dict[str, list[Run]] = {name: [] for name in montages}
+        for subject in self.progress(list(models), "Scoring"):
+            for name, channels in montages.items():
+                settings = self.settings.updated(source={"channels": channels})
+                runs[name] += runs_of(subject, self.subjects[subject], settings, self.warn, models[subject])
+        return {name: figures_of(montage_runs) for name, montage_runs in runs.items()}
