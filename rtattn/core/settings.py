@@ -1,11 +1,12 @@
 """Settings, from TOML and from flags."""
 
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from rtattn.core.toml import Section, find_config, read_toml, validated
+from rtattn.core.errors import InputError
+from rtattn.core.toml import AnyCase, Section, find_config, read_toml, validated
 from rtattn.core.units import checked_unit
 
 FORMAT_VERSION = 1
@@ -22,6 +23,7 @@ def _not_blank(name: str) -> str:
 
 
 Labels = Annotated[tuple[str, ...], BeforeValidator(_split_commas)]
+Token = Annotated[str, Field(min_length=8, max_length=256)]
 StreamName = Annotated[str, AfterValidator(_not_blank)]
 
 
@@ -33,49 +35,61 @@ class SourceSettings(Section):
     head: StreamName | None = None
     markers: Labels | None = None
     labels: Labels | None = None
-    sfreq: float | None = Field(None, gt=0, le=100_000)
+    sfreq: float | None = Field(default=None, gt=0, le=100_000)
     unit: Annotated[str, AfterValidator(checked_unit)] | None = None
     channels: Labels | None = None
 
 
 class SignalSettings(Section):
-    hop: float = Field(0.05, ge=0.01, le=60)
-    baseline_seconds: float = Field(30.0, ge=1, le=600)
+    hop: float = Field(default=0.05, ge=0.01, le=60)
+    baseline_seconds: float = Field(default=30.0, ge=1, le=600)
     mains: tuple[Annotated[float, Field(ge=45)], ...] = (50.0, 60.0)
-    smoothing: float = Field(0.0, ge=0, le=60)
+    smoothing: float = Field(default=0.0, ge=0, le=60)
     artefacts: bool = True
+    ica: Annotated[Literal["off", "baseline", "file"], AnyCase] = "off"
+    individual_alpha: bool = False
 
 
 class ErpSettings(Section):
-    tmin: float = Field(-0.2, ge=-2, le=0)
-    tmax: float = Field(1.0, gt=0, le=4)
-    highpass: float = Field(0.1, ge=0, le=5)
-    lowpass: float = Field(30.0, ge=0, le=200)
-    reject_uv: float = Field(150.0, ge=0)
+    tmin: float = Field(default=-0.2, ge=-2, le=0)
+    tmax: float = Field(default=1.0, gt=0, le=4)
+    highpass: float = Field(default=0.1, ge=0, le=5)
+    lowpass: float = Field(default=30.0, ge=0, le=200)
+    reject_uv: float = Field(default=150.0, ge=0)
     raw: bool = False
-    max_conditions: int = Field(64, ge=1, le=1024)
+    max_conditions: int = Field(default=64, ge=1, le=1024)
 
 
 class MarkerSettings(Section):
-    offset: float = Field(0.0, ge=-5, le=5)
+    offset: float = Field(default=0.0, ge=-5, le=5)
 
 
 class ServerSettings(Section):
     host: str = "127.0.0.1"
-    port: int = Field(8765, ge=0, le=65535)
+    port: int = Field(default=8765, ge=0, le=65535)
+    token: Token | None = None
+    read_token: Token | None = None
+    upstream_token: Token | None = None
+    allowed_origins: Labels = ()
+    allowed_hosts: Labels = ()
+    tls_cert: str | None = None
+    tls_key: str | None = None
+    max_clients: int = Field(default=128, ge=1, le=10_000)
 
 
 class Settings(Section):
     """All settings; docs/settings.md describes each."""
 
     format_version: int = FORMAT_VERSION
-    subject: str = Field("s1", min_length=1, max_length=64)
+    subject: str = Field(default="s1", min_length=1, max_length=64)
     model: str = "default"
+    record: str | None = None
     source: SourceSettings = SourceSettings()
     signal: SignalSettings = SignalSettings()
     erp: ErpSettings = ErpSettings()
     markers: MarkerSettings = MarkerSettings()
     server: ServerSettings = ServerSettings()
+    subjects: tuple[dict[str, Any], ...] = ()
 
     @model_validator(mode="after")
     def _known_version(self) -> Self:
@@ -89,7 +103,19 @@ class Settings(Section):
         if config is None:
             return cls()
         path = find_config("devices", config)
-        return validated(cls, read_toml(path), path.name)
+        settings = validated(cls, read_toml(path), path.name)
+        settings.per_subject()
+        return settings
+
+    def per_subject(self) -> list[Self]:
+        """The settings of each subject: these, overlaid by each [[subjects]] table."""
+        tables = [
+            validated(type(self), table, "[[subjects]]").model_dump(exclude_unset=True) for table in self.subjects
+        ]
+        each = [self.updated(**table, subjects=()) for table in tables] or [self]
+        if len({settings.subject for settings in each}) < len(each):
+            raise InputError("Two [[subjects]] have the same name. Give each its own `subject`.")
+        return each
 
     def updated(self, **changes: Any) -> Self:
         """A copy with changes, as in `updated(model="cnn", signal={"hop": 1})`. None changes nothing."""

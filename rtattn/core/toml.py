@@ -1,14 +1,17 @@
 """TOML files checked against pydantic models, with errors that name the setting."""
 
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from rtattn.core.errors import InputError, one_line, suggestion
 from rtattn.core.resources import shipped
 from rtattn.core.text import read_text
+
+AnyCase = BeforeValidator(lambda value: value.strip().casefold() if isinstance(value, str) else value)
 
 
 class Section(BaseModel):
@@ -56,7 +59,12 @@ def validated(model: type[SectionT], table: dict[str, Any], origin: str) -> Sect
         raise InputError(f"{origin}: {first_problem(error)}") from None
 
 
-def first_problem(error: ValidationError) -> str:
+class _HasErrors(Protocol):
+    def errors(self) -> Sequence[Any]: ...
+
+
+def first_problem(error: _HasErrors) -> str:
+    """One line from the errors of pydantic or FastAPI."""
     problem = error.errors()[0]
     place = ".".join(map(str, problem["loc"]))
     if problem["type"] == "value_error":

@@ -1,6 +1,6 @@
 """Blinks, muscle and movement, judged on each one-second segment against the person's typical levels.
 
-Segment powers are shaped (segments, bands, channels), with the rows SLOW and MUSCLE first.
+Segment powers are shaped (segments, bands, channels), with the rows SLOW, MUSCLE and then the FEATURE_BANDS.
 """
 
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ from rtattn.core.montage import positions_2d
 from rtattn.dsp.quality import Fault
 
 SLOW, MUSCLE, THETA, ALPHA = range(4)
+FEATURES = slice(THETA, None)
 
 # Multiples of the typical power, each with a floor in µV² so that a very quiet signal raises no alarm.
 BLINK = (5.0, 150.0)
@@ -72,7 +73,7 @@ class ArtefactGate:
 
     def __init__(self, typical: FloatArray, frontal: BoolArray) -> None:
         def limit(row: int, rule: tuple[float, float]) -> FloatArray:
-            return np.maximum(typical[row] * rule[0], rule[1]).astype(np.float32)
+            return np.asarray(np.maximum(typical[row] * rule[0], rule[1]), np.float32)
 
         self._blink = np.where(frontal, limit(SLOW, BLINK), np.float32(np.inf))
         self._blink_spread = limit(SLOW, BLINK_SPREAD)

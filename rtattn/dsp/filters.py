@@ -10,9 +10,7 @@ from rtattn.core.arrays import FloatArray
 NOTCH_QUALITY = 15.0
 
 
-def design(
-    sfreq: float, highpass: float = 0, lowpass: float = 0, mains: Iterable[float] = ()
-) -> FloatArray:
+def design(sfreq: float, highpass: float = 0, lowpass: float = 0, mains: Iterable[float] = ()) -> FloatArray:
     """Second-order sections of a Butterworth band-pass and mains notches. 0 Hz leaves an edge open."""
     sections = [np.empty((0, 6))]
     if highpass:

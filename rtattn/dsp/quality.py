@@ -38,7 +38,7 @@ class ChannelHealth:
         if not np.abs(samples).max() < IMPOSSIBLE_UV:
             missing = ~(np.abs(samples) < IMPOSSIBLE_UV)
             columns = np.arange(1, samples.shape[1] + 1)
-            self._mark(missing.any(axis=1), Fault.NAN, start + (missing * columns).max(axis=1))
+            self._mark(np.any(missing, axis=1), Fault.NAN, start + (missing * columns).max(axis=1))
             last_real = np.maximum.accumulate(~missing * columns, axis=1)
             samples = np.take_along_axis(np.hstack([self._last, samples]), last_real, axis=1)
         self._last = samples[:, -1:].copy()

@@ -35,4 +35,5 @@ class SegmentSpectrum:
         """(channels, length) in µV to (bands, channels) in µV²."""
         parts = self._basis @ segment.T
         parts *= parts
-        return weights @ parts
+        power: FloatArray = weights @ parts
+        return power

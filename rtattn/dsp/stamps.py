@@ -32,5 +32,5 @@ def sample_at(time: float, times: FloatArray, sfreq: float) -> int:
     if times[near] == time:
         return near
     reach = min(round(sfreq / 2), near, len(times) - 1 - near)
-    lag = times[near - reach : near + reach + 1].mean() - time
+    lag = float(times[near - reach : near + reach + 1].mean() - time)
     return near - round(lag * sfreq)

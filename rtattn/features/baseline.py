@@ -2,47 +2,73 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from rtattn.core.arrays import FloatArray
+from rtattn.core.bands import FEATURE_BANDS
 from rtattn.core.errors import InputError, listing
+from rtattn.dsp.artefacts import FEATURES, MUSCLE
 
 # The SD of a short baseline is unreliable, so it is pulled towards a usual value.
 PRIOR_SD = 0.3
 PRIOR_WINDOWS = 10
 Z_LIMIT = 5.0
 POWER_FLOOR = 1e-6
+# Muscle too weak to spoil a window still adds to beta, and would be rewarded. Its spectrum is about flat from
+# 20 Hz up and weaker below, so this share of any excess in the muscle band is taken off each feature.
+_MUSCLE_SHARE = {"beta": 1.0, "low_beta": 0.2, "high_beta": 0.8}
+_MUSCLE_LEAK = np.array([[_MUSCLE_SHARE.get(name, 0.0)] for name in FEATURE_BANDS], np.float32)
+
+
+def _log_features(power: FloatArray, typical_muscle: FloatArray) -> FloatArray:
+    """(..., bands, channels) in µV² to the log of its FEATURES without muscle."""
+    features = power[..., FEATURES, :]
+    excess = np.fmax(power[..., MUSCLE : MUSCLE + 1, :] - typical_muscle, 0)
+    logs: FloatArray = np.log(np.maximum(features - _MUSCLE_LEAK * excess, 0.3 * features + POWER_FLOOR))
+    return logs
 
 
 @dataclass(frozen=True)
 class Baseline:
     """`mean` and `sd` of log band power, (features, channels), and `typical` artefact levels, (2, channels).
 
-    A channel that gave no usable signal is NaN throughout.
+    A channel that gave no usable signal is NaN throughout. `projection` (channels, channels) removes ocular
+    components, and `alpha_peak` (Hz) moves the bands; each is None unless it was asked for and found.
     """
 
     channels: tuple[str, ...]
     mean: FloatArray
     sd: FloatArray
     typical: FloatArray
+    projection: FloatArray | None = None
+    alpha_peak: float | None = None
 
     @classmethod
     def of(cls, channels: tuple[str, ...], powers: FloatArray, typical: FloatArray) -> Self:
-        """From (windows, features, channels) in µV², NaN where a channel was left out of a window."""
-        logs = np.log(powers + POWER_FLOOR)
+        """From (windows, bands, channels) in µV², NaN where a channel was left out of a window."""
+        logs = _log_features(powers, typical[MUSCLE])
         counts = np.isfinite(logs).sum(axis=0)
         enough = counts >= max(1, len(powers) / 4)
         mean = np.where(enough, np.nansum(logs, axis=0) / counts.clip(1), np.nan)
         squares = np.nansum((logs - mean) ** 2, axis=0)
         sd = np.sqrt((squares + PRIOR_WINDOWS * PRIOR_SD**2) / (counts + PRIOR_WINDOWS))
         typical = np.where(enough[0], typical, np.nan)
-        return cls(channels, mean.astype(np.float32), sd.astype(np.float32), typical)
+        return cls(channels, mean.astype(np.float32), sd.astype(np.float32), typical.astype(np.float32))
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        mean, sd, typical = (np.array(stored[name], np.float32) for name in ("mean", "sd", "typical"))
+        projection = None if stored["projection"] is None else np.array(stored["projection"], np.float32)
+        return cls(tuple(stored["channels"]), mean, sd, typical, projection, stored["alpha_peak"])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: np.asarray(value).tolist() for name, value in vars(self).items()}
 
     def relative(self, power: FloatArray) -> FloatArray:
-        """(features, channels) in µV² to baseline SDs."""
-        z: FloatArray = np.log(power + POWER_FLOOR)
+        """(bands, channels) in µV² to (features, channels) in baseline SDs."""
+        z = _log_features(power, self.typical[MUSCLE])
         z -= self.mean
         z /= self.sd
         np.minimum(z, Z_LIMIT, out=z)
@@ -51,14 +77,18 @@ class Baseline:
 
     def for_channels(self, channels: Sequence[str]) -> Self:
         """The same baseline in another order of channels, or for some of them."""
-        if missing := [name for name in channels if name not in self.channels]:
+        unshared = set(channels) - set(self.channels)
+        if self.projection is not None:  # it mixes all of them
+            unshared |= set(self.channels) - set(channels)
+        if unshared:
             raise InputError(
-                f"The baseline lacks {listing(missing)}. "
-                "Use one from the same montage, or name the shared electrodes with --channels."
+                f"The baseline and the EEG do not both have {listing(sorted(unshared))}. "
+                "Use a baseline from the same montage, or name the shared electrodes with --channels."
             )
         picks = [self.channels.index(name) for name in channels]
         mean, sd, typical = (values[:, picks] for values in (self.mean, self.sd, self.typical))
-        return replace(self, channels=tuple(channels), mean=mean, sd=sd, typical=typical)
+        projection = None if self.projection is None else self.projection[np.ix_(picks, picks)]
+        return replace(self, channels=tuple(channels), mean=mean, sd=sd, typical=typical, projection=projection)
 
     def completed_by(self, later: "Baseline") -> Self:
         """Take the channels that this baseline lacks from a later one."""

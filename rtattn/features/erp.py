@@ -49,6 +49,7 @@ class RunningErps:
     ) -> None:
         self.conditions: dict[str, Erp] = {}
         self.missed = self.refused = 0
+        self.projection: FloatArray | None = None
         self._channels, self._sfreq, self._settings = channels, sfreq, settings
         self._before, self._after = round(-settings.tmin * sfreq), round(settings.tmax * sfreq)
         self.times_ms = np.arange(-self._before, self._after + 1) * 1000 / sfreq
@@ -93,13 +94,11 @@ class RunningErps:
         start, stop = onset - self._before, onset + self._after + 1
         if stop > self._samples.count:
             return False
-        if start < self._samples.oldest or any(start < gap < stop for gap in self._starts):
-            self.missed += 1
-        elif abs(held[position] - marker.time) > 1:  # it fell inside a gap
+        in_gap = abs(held[position] - marker.time) > 1 or any(start < gap < stop for gap in self._starts)
+        if in_gap or start < self._samples.oldest:
             self.missed += 1
         elif not any(
-            seen.label == marker.label and abs(seen.time - marker.time) <= SAME_EVENT_SECONDS
-            for seen in self._counted
+            seen.label == marker.label and abs(seen.time - marker.time) <= SAME_EVENT_SECONDS for seen in self._counted
         ):
             self._counted.append(marker)
             self._add_epoch(marker.label, start, stop)
@@ -110,6 +109,7 @@ class RunningErps:
         epoch -= epoch[:, : self._before + 1].mean(axis=1, keepdims=True)
         kept = np.ones(len(epoch), bool)
         if not self._settings.raw:
+            epoch = epoch if self.projection is None else self.projection @ epoch
             kept = self._faulty_until <= start
             if self._settings.reject_uv:
                 kept &= np.ptp(epoch, axis=1) <= self._settings.reject_uv

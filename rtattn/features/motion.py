@@ -60,7 +60,11 @@ def _turns(quaternions: FloatArray) -> FloatArray:
     w2, x2, y2, z2 = quaternions[:, 1:]
     real = w * w2 + x * x2 + y * y2 + z * z2
     axis = np.array(
-        [w * x2 - x * w2 - y * z2 + z * y2, w * y2 + x * z2 - y * w2 - z * x2, w * z2 - x * y2 + y * x2 - z * w2]
+        [
+            w * x2 - x * w2 - y * z2 + z * y2,
+            w * y2 + x * z2 - y * w2 - z * x2,
+            w * z2 - x * y2 + y * x2 - z * w2,
+        ]
     )
     length = np.sqrt((axis**2).sum(axis=0)).clip(1e-12)
     # q and -q are the same orientation.

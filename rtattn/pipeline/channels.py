@@ -35,6 +35,10 @@ def scalp_picks(spec: StreamSpec, wanted: Sequence[str] | None) -> tuple[list[in
     return list(rows.values()), tuple(rows)
 
 
+def eog_rows(spec: StreamSpec) -> list[int]:
+    return [row for row, label in enumerate(spec.channels) if "eog" in label.casefold()]
+
+
 def check_scorable(spec: StreamSpec, channels: Sequence[str]) -> None:
     if len(channels) < MIN_ELECTRODES:
         raise InputError(

@@ -3,22 +3,50 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
+from rtattn.core.arrays import FloatArray
 from rtattn.core.errors import InputError, listing
 from rtattn.core.frame import WINDOW_SECONDS
 from rtattn.core.recording import Recording
 from rtattn.core.settings import Settings
+from rtattn.dsp.artefacts import frontal_channels
+from rtattn.dsp.filters import design, zero_phase
+from rtattn.dsp.ica import ocular_projection
+from rtattn.dsp.spectrum import TOP_HZ
+from rtattn.dsp.stamps import smoothed
 from rtattn.features.baseline import Baseline
 from rtattn.features.erp import Erp
+from rtattn.pipeline.channels import eog_rows, scalp_picks
 from rtattn.pipeline.pipeline import Pipeline
+from rtattn.pipeline.windows import HIGHPASS_HZ
 
 
 def check_length(recording: Recording) -> None:
     eeg = recording.eeg
-    if len(eeg.times) < round(WINDOW_SECONDS * eeg.spec.sfreq):
+    if len(eeg.times) < WINDOW_SECONDS * round(eeg.spec.sfreq):
         raise InputError(
             f"{recording.name} holds {len(eeg.times) / eeg.spec.sfreq:.1f} s of EEG, and a score needs a "
             f"{WINDOW_SECONDS:g} s window. Use a longer recording."
         )
+
+
+def prepared(recording: Recording, settings: Settings) -> Recording:
+    """The recording without its ocular components, if the settings ask for ICA on the whole file."""
+    if settings.signal.ica != "file":
+        return recording
+    eeg = recording.eeg
+    picks, channels = scalp_picks(eeg.spec, settings.source.channels)
+    usable = np.isfinite(eeg.samples[picks]).all(axis=1) & (np.ptp(np.nan_to_num(eeg.samples[picks]), axis=1) > 0)
+    sections = design(eeg.spec.sfreq, HIGHPASS_HZ, TOP_HZ, settings.signal.mains)
+    filtered = zero_phase(sections, np.nan_to_num(eeg.samples))
+    projection, removed = ocular_projection(
+        filtered[picks], eeg.spec.sfreq, filtered[eog_rows(eeg.spec)], frontal_channels(channels), usable
+    )
+    samples, rows = eeg.samples.copy(), np.array(picks)[usable]
+    samples[rows] = projection[np.ix_(usable, usable)] @ samples[rows]
+    recording.notes.append(f"Ocular components removed by ICA: {removed}.")
+    return replace(recording, streams=[replace(s, samples=samples) if s is eeg else s for s in recording.streams])
 
 
 def baseline_of(recording: Recording, settings: Settings) -> tuple[Baseline, int]:
@@ -35,9 +63,17 @@ def baseline_of(recording: Recording, settings: Settings) -> tuple[Baseline, int
             f"It has less clean EEG than a {settings.signal.baseline_seconds:g} s baseline needs; all is used."
         )
         pipeline.calibration.finish()
+    recording.notes += pipeline.calibration.notes
     if (baseline := pipeline.baseline) is None:
         raise InputError(f"{recording.name} has no clean window ({listing(+reasons)}). Use another baseline.")
     return baseline, pipeline.calibrated_at or len(recording.eeg.times)
+
+
+def elapsed_times(recording: Recording) -> FloatArray:
+    """For each EEG sample, the seconds from the file's start to the sample's end, (samples,)."""
+    eeg = recording.eeg
+    times = smoothed(eeg.times, eeg.spec.sfreq, eeg.spec.gap_seconds)
+    return np.maximum.accumulate(times - times[0]) + 1 / eeg.spec.sfreq
 
 
 def erps_of(recording: Recording, settings: Settings) -> dict[str, Erp]:
@@ -46,3 +82,27 @@ def erps_of(recording: Recording, settings: Settings) -> dict[str, Erp]:
     for _ in pipeline.run(recording):
         pass
     return pipeline.erps.conditions
+
+
+def erp_of(recording: Recording, settings: Settings, event: str, channel: str) -> Erp:
+    """The average of one event at one electrode. Letter case, spaces and a prefix such as `Stimulus/` may differ."""
+    labels = Counter(marker.label for marker in recording.markers)
+    matches = {event} & set(labels) or {
+        label for label in labels if _plain(event) in (_plain(label), _plain(label.split("/")[-1]))
+    }
+    if not matches:
+        found = listing(f"{label} ({count})" for label, count in labels.most_common())
+        raise InputError(f'{recording.name} has no event "{event}". Found: {found}. Pass one with --event.')
+    markers = [replace(marker, label=event) for marker in recording.markers if marker.label in matches]
+    erp = erps_of(replace(recording, markers=markers), settings.updated(source={"channels": [channel]})).get(event)
+    if erp is None:
+        raise InputError(
+            f'No "{event}" in {recording.name} has a whole epoch of EEG around it. Check the marker offset.'
+        )
+    if not erp.counts.any():
+        raise InputError(f"All {erp.events} epochs were rejected at {channel}. Pass --raw, or raise erp.reject_uv.")
+    return erp
+
+
+def _plain(label: str) -> str:
+    return "".join(label.casefold().split())

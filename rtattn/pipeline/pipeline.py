@@ -14,16 +14,17 @@ from rtattn.core.frame import WINDOW_SECONDS, Frame, Reason
 from rtattn.core.recording import Recording
 from rtattn.core.settings import Settings
 from rtattn.core.streams import STEP_BACK_SECONDS, Chunk, Marker, StreamSpec
+from rtattn.dsp.artefacts import FEATURES
 from rtattn.dsp.interpolation import NeighbourFill
 from rtattn.dsp.quality import Fault, MainsMeter
 from rtattn.dsp.stamps import breaks
 from rtattn.features.baseline import Baseline
 from rtattn.features.erp import RunningErps
 from rtattn.features.motion import Motion
-from rtattn.pipeline.calibration import Calibration, Segment
-from rtattn.pipeline.channels import check_scorable, scalp_picks
+from rtattn.pipeline.calibration import Calibration
+from rtattn.pipeline.channels import check_scorable, eog_rows, scalp_picks
 from rtattn.pipeline.playback import in_time_order
-from rtattn.pipeline.windows import FEATURES, SEGMENTS, Windows
+from rtattn.pipeline.windows import SEGMENTS, Windows
 from rtattn.scoring.bundle import Model, load_model
 from rtattn.scoring.inputs import InputMaker
 
@@ -60,8 +61,9 @@ class Pipeline:
             check_scorable(spec, self.channels)
             self.model = model if isinstance(model, Model) else load_model(model or settings.model)
         signal = settings.signal
-        self.windows = Windows(len(self.channels), spec.sfreq, signal)
-        self.calibration = Calibration(self.channels, signal.baseline_seconds, signal.artefacts)
+        self._eog = eog_rows(spec) if signal.ica == "baseline" else []
+        self.windows = Windows(len(self.channels), spec.sfreq, signal, len(self._eog))
+        self.calibration = Calibration(self.channels, self.windows, signal)
         if baseline is not None:
             self.calibration.adopt(baseline)
         self.erps = RunningErps(self.channels, spec.sfreq, settings.erp, signal.mains)
@@ -138,7 +140,7 @@ class Pipeline:
         if self.calibration.wants_segments and end - self._start >= windows.spectrum.length:
             full = end - self._start >= windows.spectrum.length + (SEGMENTS - 1) * windows.step
             whole = full and end >= self._moving_until and self._loss(end) <= LOSS_LIMIT
-            self.calibration.add(Segment(windows.segment(end), windows.health.faults(end), whole))
+            self.calibration.add(end, whole)
             if self.calibration.complete and not self.calibrated_at:
                 self.calibrated_at = end
 
@@ -188,6 +190,8 @@ class Pipeline:
                 count = self.windows.raw.count
                 end = min(stop, start + min(self._next_frame, self._next_check) - count)
                 self.windows.append(samples[:, start:end], times[start:end])
+                if self._eog:
+                    self.windows.append_eog(chunk.samples[self._eog, start:end])
                 count, start = count + end - start, end
                 if count == self._next_frame:
                     self._frames += 1
@@ -199,8 +203,11 @@ class Pipeline:
     def _feed_erps(self) -> None:
         windows, start, end = self.windows, self._given_to_erps, self.windows.raw.count
         faults = windows.health.faults(end + windows.length)  # only those of the last second
+        self.erps.projection = windows.projection
         self.erps.add_samples(
-            windows.raw.read(start, end), windows.times.read(start, end)[0], None if faults is None else faults > 0
+            windows.raw.read(start, end),
+            windows.times.read(start, end)[0],
+            None if faults is None else faults > 0,
         )
         self._given_to_erps = end
 
@@ -217,7 +224,6 @@ class Pipeline:
         power, faults, reason = self.calibration.judge(
             self.windows.window(end), self.windows.health.faults(end), blinks
         )
-        power = power[FEATURES]
         self.loss = self._loss(end)
         if self.loss > LOSS_LIMIT:
             reason = Reason.SAMPLES_LOST
@@ -228,7 +234,7 @@ class Pipeline:
         motion = self.motion.features(t) if fused or (self.wants_motion and self.motion.tracks) else None
         baseline, relative, quality = self.calibration.baseline, None, self._all_good
         if reason is Reason.NONE:
-            relative = np.zeros_like(power) if baseline is None else baseline.relative(power)
+            relative = np.zeros_like(power[FEATURES]) if baseline is None else baseline.relative(power)
         if faults is not None:
             usable = faults == Fault.GOOD
             quality = tuple(_QUALITY[fault] for fault in faults.tolist())
@@ -244,7 +250,7 @@ class Pipeline:
             calibrated=self.calibration.complete,
             reason=reason,
             channels=self.channels,
-            power=power[: len(BANDS)],
+            power=power[FEATURES][: len(BANDS)],
             quality=quality,
             relative=relative,
             motion=motion,

@@ -13,7 +13,7 @@ BLOCK_SECONDS = 2.0
 def in_time_order(recording: Recording) -> Iterator[Chunk | Marker]:
     """Blocks of EEG, each after the gaze, head pose and markers up to its end."""
     eeg = recording.eeg
-    others = [stream for stream in map(recording.find, ("gaze", "head")) if stream is not None]
+    others = [stream for stream in (recording.find("gaze"), recording.find("head")) if stream is not None]
     clocks = [np.maximum.accumulate(stream.times) for stream in others]
     sent = [0] * len(others)
     markers = sorted(recording.markers, key=lambda marker: marker.time, reverse=True)

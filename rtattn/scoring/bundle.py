@@ -31,7 +31,7 @@ class FeatureSettings(BaseModel):
     bands: dict[str, Band] = FEATURE_BANDS
     sites: tuple[str, ...] = TEN_TWENTY
     image_size: int = IMAGE_SIZE
-    scaling: str = "log power in baseline SDs"
+    scaling: str = "log power less excess muscle, in baseline SDs"
 
 
 class Manifest(BaseModel):
@@ -46,10 +46,11 @@ class Manifest(BaseModel):
 
 
 class Model:
-    """An ONNX graph that maps its inputs to attention in 0..1."""
+    """An ONNX graph that maps its inputs to attention in 0..1. `load_model(source)` finds it again."""
 
-    def __init__(self, name: str, manifest: Manifest, graph: bytes) -> None:
+    def __init__(self, name: str, manifest: Manifest, graph: bytes, source: str = "") -> None:
         self.name, self.manifest, self.graph = name, manifest, graph
+        self.source = source or name
         self.sha256 = hashlib.sha256(graph).hexdigest()
         options = onnxruntime.SessionOptions()
         # One window is too little work to share, and idle worker threads would spin.
@@ -80,8 +81,9 @@ def load_model(name: str | Path = "default") -> Model:
             "or a folder with model.json and model.onnx from `rtattn train`."
         )
     manifest = _read_manifest(folder / "model.json")
+    source = short if short in shipped_models() else str(folder.resolve())
     try:
-        model = Model(folder.resolve().name, manifest, (folder / "model.onnx").read_bytes())
+        model = Model(folder.resolve().name, manifest, (folder / "model.onnx").read_bytes(), source)
         # A trial run finds a broken graph now, and not in the middle of a session.
         relative = np.zeros((1, len(FEATURE_BANDS), len(TEN_TWENTY)), np.float32)
         model.predict(InputMaker(TEN_TWENTY)(manifest.inputs, relative, np.ones((1, len(MOTION_FEATURES)))))

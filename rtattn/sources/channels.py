@@ -1,7 +1,7 @@
 """Tells the electrodes of an EEG stream from its counters, triggers and auxiliary inputs."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rtattn.core.errors import InputError, listing
 from rtattn.core.montage import scalp_label
@@ -82,6 +82,16 @@ def eeg_layout(header: Header, source: SourceSettings) -> EegLayout:
     if scalp and (others := [name for i, name in enumerate(names) if i not in (*scalp.values(), *triggers)]):
         notes.append(f"Not scalp electrodes, so not scored: {listing(others)}.")
     return EegLayout(names, tuple(scalp.values()), tuple(eog), tuple(triggers), tuple(notes))
+
+
+def corrected_header(header: Header, source: SourceSettings) -> Header:
+    """The header with the labels, rate and unit that the user gave."""
+    return replace(
+        header,
+        labels=eeg_layout(header, source).names if source.labels else header.labels,
+        sfreq=source.sfreq or header.sfreq,
+        units=(source.unit,) * len(header.labels) if source.unit else header.units,
+    )
 
 
 def missing_labels(header: Header) -> str:

@@ -1,16 +1,20 @@
 """The one conversion from a source's samples to the pipeline's, for files and live streams alike."""
 
+from typing import Any
+
 import numpy as np
 
 from rtattn.core.arrays import AnyArray, FloatArray
 from rtattn.core.errors import InputError
 from rtattn.core.settings import SourceSettings
 from rtattn.core.streams import Chunk, Kind, Marker
+from rtattn.core.units import voltage_unit
 from rtattn.sources.eeg import EegConverter
 from rtattn.sources.gaze import GazeConverter
 from rtattn.sources.head import HeadConverter
 from rtattn.sources.header import Header
 from rtattn.sources.markers import MarkerConverter
+from rtattn.sources.roles import roles_of
 
 
 class Converter:
@@ -41,9 +45,25 @@ class Converter:
         return [Chunk(kind, convert(values.astype(np.float64)), times) for kind, convert in self._trackers.items()]
 
 
-def oddities(header: Header, roles: tuple[Kind, ...], source: SourceSettings) -> list[str]:
-    """What a stream's description alone shows to be odd."""
+def describe_stream(header: Header, source: SourceSettings) -> dict[str, Any]:
+    """A stream's roles, and what its description alone shows to be odd."""
+    roles = roles_of(header, source)
     try:
-        return Converter(header, roles, source).notes
+        notes = list(Converter(header, roles, source).notes)
     except InputError as error:
-        return [str(error)]
+        notes = [str(error)]
+    if "eeg" in roles and not header.sfreq:
+        notes.append("It declares no rate, so the rate is taken from its stamps.")
+    if "eeg" in roles and not any(map(voltage_unit, header.units)):
+        notes.append("It states no unit, so the unit is guessed from its amplitude.")
+    if header.simulated:
+        notes.append("Simulated.")
+    return {
+        "name": header.name,
+        "type": header.type,
+        "source_id": header.source_id,
+        "role": "+".join(roles),
+        "channels": len(header.labels),
+        "sfreq": header.sfreq,
+        "notes": notes,
+    }

@@ -14,6 +14,7 @@ from rtattn.sources.probe import PROBE_SAMPLES, eeg_amplitude, true_rate, true_u
 
 # Shorter than a window, so that holding these samples back delays no score.
 PROBE_SECONDS = 3.0
+MAX_CHANNELS = 512
 
 
 class EegConverter:
@@ -27,6 +28,8 @@ class EegConverter:
         self.layout = layout = eeg_layout(header, source)
         if not layout.scalp:
             raise InputError(missing_labels(header))
+        if len(header.labels) > MAX_CHANNELS:
+            raise InputError(f'"{header.name}" has {len(header.labels)} channels. Send at most {MAX_CHANNELS}.')
         self.notes = list(layout.notes)
         self.spec: StreamSpec | None = None
         self._rows = [*layout.scalp, *layout.eog]

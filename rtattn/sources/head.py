@@ -50,7 +50,7 @@ class HeadConverter:
             head[:3] = values[:, self._position].T * self._scale
             head[np.isinf(head)] = np.nan
         rotation = values[:, self._rotation]
-        tracked = np.isfinite(rotation).all(axis=1)
+        tracked = np.all(np.isfinite(rotation), axis=1)
         if self._quaternion:
             length = np.linalg.norm(rotation, axis=1)
             head[3:] = rotation.T / np.where(tracked & (length > 0.1), length, np.nan)

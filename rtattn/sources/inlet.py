@@ -95,5 +95,7 @@ class Inlet:
                 note = note if first else "Its clock was reset, and its stamps are moved to follow on."
                 self.notes += [note] if note and note not in self.notes else []
             self._last_stamp = newest
-            packets.append(Packet(values[start:stop], stamps[start:stop], self._correction + self._foreign, self._epoch))
+            packets.append(
+                Packet(values[start:stop], stamps[start:stop], self._correction + self._foreign, self._epoch)
+            )
         return packets

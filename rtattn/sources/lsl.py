@@ -19,10 +19,11 @@ ListenAddress = 127.0.0.1
 Interfaces = {127.0.0.1}
 [ports]
 IPv6 = disable
-[lab]
-KnownPeers = {127.0.0.1}
+PortRange = 128
 [log]
 level = -3
+[lab]
+KnownPeers = {127.0.0.1}
 """
 _CONFIG_FILES = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
 DESCRIPTION_TIMEOUT = 2.0
@@ -51,12 +52,15 @@ def local_clock() -> float:
 
 
 @contextmanager
-def confined_to_this_machine() -> Iterator[None]:
-    """Keep LSL discovery on loopback, here and in child processes. Enter it before any use of LSL."""
+def confined_to_this_machine(session: str = "default") -> Iterator[None]:
+    """Keep LSL discovery on loopback, here and in child processes. Enter it before any use of LSL.
+
+    Streams see only those of the same `session`.
+    """
     before = os.environ.get("LSLAPICFG")
     with tempfile.TemporaryDirectory(prefix="rtattn-") as folder:
         config = Path(folder, "lsl_api.cfg")
-        config.write_text(LOOPBACK_CONFIG)
+        config.write_text(f"{LOOPBACK_CONFIG}SessionID = {session}\n")
         os.environ["LSLAPICFG"] = str(config)
         try:
             yield
@@ -78,7 +82,12 @@ def full_header(info: Any) -> Header | None:
 def open_outlet(header: Header) -> Any:
     """A pylsl outlet with the standard channel descriptions."""
     info = pylsl().StreamInfo(
-        header.name or "unnamed", header.type, len(header.labels), header.sfreq, header.format, header.source_id
+        header.name or "unnamed",
+        header.type,
+        len(header.labels),
+        header.sfreq,
+        header.format,
+        header.source_id,
     )
     channels = info.desc().append_child("channels")
     for label, kind, unit in zip(header.labels, header.types, header.units, strict=True):

@@ -18,7 +18,8 @@ BLINK_SECONDS = 0.3
 
 def slow_swings(times: FloatArray) -> FloatArray:
     """Steady for 15 s, then swinging between low and high every 40 s."""
-    return 0.5 + 0.45 * np.sin(2 * np.pi * np.maximum(times - 15, 0) / 40)
+    state: FloatArray = 0.5 + 0.45 * np.sin(2 * np.pi * np.maximum(times - 15, 0) / 40)
+    return state
 
 
 def _bump(times: FloatArray, centre: float, width: float) -> FloatArray:
@@ -60,7 +61,15 @@ class Simulator:
         count = len(channels)
         gaze_labels = ("DirectionX", "DirectionY", "DirectionZ", "PupilDiameter", "Blink")
         self.headers = [
-            Header(f"{name} EEG", "EEG", channels, sfreq, ("EEG",) * count, ("microvolts",) * count, simulated=True),
+            Header(
+                f"{name} EEG",
+                "EEG",
+                channels,
+                sfreq,
+                ("EEG",) * count,
+                ("microvolts",) * count,
+                simulated=True,
+            ),
             Header(f"{name} gaze", "Gaze", gaze_labels, TRACKER_HZ, simulated=True),
             Header(
                 f"{name} head",

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 from torch import nn
+from torch.optim import swa_utils
 
 from rtattn.core.bands import BANDS
 from rtattn.dsp.image import IMAGE_SIZE
@@ -70,9 +71,8 @@ def fit_cnn(draw: Callable[[np.random.Generator], Examples], seed: int, settings
     network = Cnn().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     optimiser = torch.optim.Adam(network.parameters(), settings.learning_rate)
     # Weights averaged over the last steps change far less from epoch to epoch than the last step's do.
-    average = torch.optim.swa_utils.AveragedModel(
-        network, multi_avg_fn=torch.optim.swa_utils.get_ema_multi_avg_fn(0.95), use_buffers=True  # type: ignore[no-untyped-call]
-    )
+    decay = swa_utils.get_ema_multi_avg_fn(0.95)  # type: ignore[no-untyped-call]
+    average = swa_utils.AveragedModel(network, multi_avg_fn=decay, use_buffers=True)
     best, best_error, best_epoch = network, np.inf, 0
     for epoch in range(settings.epochs):
         examples = draw(rng) if epoch else examples
@@ -96,11 +96,11 @@ def _centred(trained: nn.Module) -> Cnn:
     """A copy that gives exactly 0.5 for a window that equals the baseline."""
     network = copy.deepcopy(trained).eval()
     assert isinstance(network, Cnn)
-    network.output.bias -= torch.logit(network(torch.zeros(1, len(BANDS), IMAGE_SIZE, IMAGE_SIZE)))[0]
+    network.output.bias.sub_(torch.logit(network(torch.zeros(1, len(BANDS), IMAGE_SIZE, IMAGE_SIZE)))[0])
     return network
 
 
 @torch.no_grad()
 def _error(network: Cnn, examples: Examples) -> float:
     images, targets = _tensors(examples)
-    return float(nn.functional.mse_loss(torch.cat([network(batch) for batch in images.split(64)]), targets))
+    return float(nn.functional.mse_loss(torch.cat([network(batch) for batch in torch.split(images, 64)]), targets))

@@ -12,7 +12,6 @@ from rtattn.core.frame import MOTION_FEATURES
 from rtattn.core.settings import Settings
 from rtattn.scoring.bundle import Manifest, Model
 from rtattn.training.examples import Block, examples_of
-from rtattn.training.export import network_to_onnx, svr_to_onnx
 from rtattn.training.runs import Run, Subjects, runs_of, subject_folds
 from rtattn.training.validation import figures_of
 
@@ -21,8 +20,15 @@ HOP_SECONDS = 2.0
 ALL_CHANNELS = "all channels"
 
 
+def check_kind(kind: str) -> None:
+    if kind not in KINDS:
+        raise InputError(f'There is no kind of model "{kind}". {suggestion(kind, KINDS)}')
+
+
 def fit(kind: str, blocks: Sequence[Block], seed: int, epochs: int | None = None) -> Model:
     """A model of this kind, as it will be served."""
+    from rtattn.training.export import network_to_onnx, svr_to_onnx
+
     if kind == "svr":
         from rtattn.training.svr import fit_svr
 
@@ -56,8 +62,6 @@ class ConditionTraining:
 
     def train(self, kind: str, folds: int, epochs: int | None = None) -> Model:
         """Validate with whole subjects held out, then fit on everyone."""
-        if kind not in KINDS:
-            raise InputError(f'There is no kind of model "{kind}". {suggestion(kind, KINDS)}')
         blocks = self._blocks()
         names = sorted({block.group for block in blocks})
         if len(names) < 2:

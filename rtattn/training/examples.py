@@ -37,7 +37,11 @@ class Examples:
     groups: AnyArray
 
     def __getitem__(self, rows: AnyArray) -> "Examples":
-        return Examples({name: values[rows] for name, values in self.inputs.items()}, self.targets[rows], self.groups[rows])
+        return Examples(
+            {name: values[rows] for name, values in self.inputs.items()},
+            self.targets[rows],
+            self.groups[rows],
+        )
 
     def mirrored(self) -> "Examples":
         """Each window with its baseline swapped for it: the change is reversed, and so is the target."""
@@ -55,16 +59,24 @@ def joined(parts: Sequence[Examples]) -> Examples:
 _maker = lru_cache(maxsize=16)(InputMaker)
 
 
-def examples_of(blocks: Sequence[Block], names: Sequence[InputName], rng: np.random.Generator | None = None) -> Examples:
+def examples_of(
+    blocks: Sequence[Block], names: Sequence[InputName], rng: np.random.Generator | None = None
+) -> Examples:
     """With `rng`, some windows are seen through a few random electrodes, so that other montages work."""
     parts = []
     for block in blocks:
         count = len(block.targets)
-        batches = [np.arange(count)] if rng is None else np.array_split(rng.permutation(count), -(-count // _WINDOWS_PER_SUBSET))
+        batches = (
+            [np.arange(count)]
+            if rng is None
+            else np.array_split(rng.permutation(count), -(-count // _WINDOWS_PER_SUBSET))
+        )
         for rows in batches:
             picks = np.arange(len(block.channels))
             if rng is not None and rng.random() < SUBSET_SHARE:
-                picks = np.sort(rng.permutation(picks)[: rng.integers(MIN_ELECTRODES, max(MIN_ELECTRODES, len(picks) // 2) + 1)])
+                picks = np.sort(
+                    rng.permutation(picks)[: rng.integers(MIN_ELECTRODES, max(MIN_ELECTRODES, len(picks) // 2) + 1)]
+                )
             maker = _maker(tuple(block.channels[index] for index in picks))
             inputs = maker(names, block.relative[rows][:, :, picks], block.motion[rows])
             parts.append(Examples(inputs, block.targets[rows], np.full(len(rows), block.group)))

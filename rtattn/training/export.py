@@ -71,6 +71,12 @@ def network_to_onnx(network: "torch.nn.Module", example: dict[str, FloatArray]) 
     assert program is not None
     model = program.model_proto
     # The exporter notes each node's source line, with the paths of the machine that trained it.
-    for part in (model.graph, *model.graph.node, *model.graph.input, *model.graph.output, *model.graph.value_info):
+    for part in (
+        model.graph,
+        *model.graph.node,
+        *model.graph.input,
+        *model.graph.output,
+        *model.graph.value_info,
+    ):
         del part.metadata_props[:]
     return bytes(model.SerializeToString())

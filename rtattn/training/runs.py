@@ -16,7 +16,7 @@ from rtattn.core.frame import Frame
 from rtattn.core.recording import Recording
 from rtattn.core.settings import Settings
 from rtattn.pipeline import Pipeline
-from rtattn.pipeline.offline import baseline_of, check_length
+from rtattn.pipeline.offline import baseline_of, check_length, prepared
 from rtattn.scoring.bundle import Model
 from rtattn.sources.files import read_recording
 
@@ -68,7 +68,9 @@ def load_subjects(cohort: Cohort, settings: Settings, progress: Progress, warn: 
         except InputError as error:
             warn(f"Line {table.lines[row]} is left out. {error}")
             continue
-        entry = Labelled(replace(recording, markers=[]), float(labels[row]), file_hash(cohort.files[row]))
+        entry = Labelled(
+            replace(prepared(recording, settings), markers=[]), float(labels[row]), file_hash(cohort.files[row])
+        )
         subjects.setdefault(cohort.subjects[row], []).append(entry)
     for subject, entries in list(subjects.items()):
         if len({entry.label for entry in entries}) < 2:

@@ -57,4 +57,11 @@ def read_recording(
     """
     given = {"labels": labels, "sfreq": sfreq, "unit": unit, "eeg": eeg}
     source = (settings or Settings()).updated(source=given).source
-    return assemble(Path(path).name, read_raw(path, source), source)
+    file = read_raw(path, source)
+    # What the user told the live service about the streams holds for its recording too.
+    for event in file.session:
+        if event["event"] in ("start", "source"):
+            live = event.get("settings", event)["source"]
+            told = {key: live[key] for key in ("labels", "sfreq", "unit") if key not in source.model_fields_set}
+            source = source.model_copy(update={key: value for key, value in told.items() if value is not None})
+    return assemble(Path(path).name, file, source)

@@ -14,7 +14,7 @@ from rtattn.sources.convert import Converter
 from rtattn.sources.files.raw import RawFile
 from rtattn.sources.header import RawStream
 from rtattn.sources.markers import TriggerChannel
-from rtattn.sources.probe import PROBE_SAMPLES, true_rate
+from rtattn.sources.probe import RATE_TOLERANCE, measured_rate
 from rtattn.sources.roles import is_named, roles_of, wanted
 
 
@@ -24,13 +24,13 @@ def assemble(name: str, file: RawFile, source: SourceSettings) -> Recording:
     for raw in file.streams:
         roles = roles_of(raw.header, source)
         summary = _summary(raw, roles[0])
+        used = tuple(role for role in roles if wanted(raw.header, role, source) and not recording.find(role))
         if len(raw.stamps) == 0:
             recording.notes.append(f"{raw.header.name}: It has no samples, and is skipped.")
         elif raw is eeg:
             summary = _add_eeg(recording, raw, source, summary)
-        elif used := tuple(role for role in roles if wanted(raw.header, role, source) and not recording.find(role)):
-            if aligned := _on_clock_of(eeg, raw, used, recording.notes):
-                summary = _add_optional(recording, aligned, used, source, summary)
+        elif used and (aligned := _on_clock_of(eeg, raw, used, recording.notes)):
+            summary = _add_optional(recording, aligned, used, source, summary)
         recording.contents += [replace(summary, kind=role) for role in roles]
     recording.markers.sort(key=lambda marker: marker.time)
     return recording
@@ -78,11 +78,18 @@ def _add_eeg(recording: Recording, raw: RawStream, source: SourceSettings, summa
 
 
 def _add_optional(
-    recording: Recording, raw: RawStream, roles: tuple[Kind, ...], source: SourceSettings, summary: StreamSummary
+    recording: Recording,
+    raw: RawStream,
+    roles: tuple[Kind, ...],
+    source: SourceSettings,
+    summary: StreamSummary,
 ) -> StreamSummary:
     header = raw.header
     converter = Converter(header, roles, source)
-    sfreq, note = (header.sfreq, "") if "markers" in roles else true_rate(raw.stamps[:PROBE_SAMPLES], header.sfreq)
+    sfreq, notes = header.sfreq, list(converter.notes)
+    if "markers" not in roles and abs((measured := measured_rate(raw.stamps)) - sfreq) > RATE_TOLERANCE * sfreq:
+        notes.append(f"It declares {sfreq:g} Hz and runs at {measured:.1f} Hz. Its stamps are used.")
+        sfreq = round(measured, 2)
     for item in converter(raw.values, raw.stamps):
         if isinstance(item, Marker):
             recording.markers.append(item)
@@ -90,8 +97,6 @@ def _add_optional(
             channels = GAZE_CHANNELS if item.kind == "gaze" else HEAD_CHANNELS
             spec = StreamSpec(header.name, item.kind, channels, sfreq, header.simulated)
             recording.streams.append(Stream(spec, item.samples, item.times))
-    # Gaze and head pose are placed by their stamps, so a doubt about their rate needs no remedy.
-    notes = [*converter.notes, *([note] if sfreq != header.sfreq else [])]
     recording.notes += [f"{header.name}: {note}" for note in notes]
     return replace(summary, sfreq=sfreq)
 

@@ -1,6 +1,8 @@
 """EDF, BDF, BrainVision, EEGLAB and FIF, through MNE."""
 
+import io
 import warnings
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +16,8 @@ from rtattn.sources.header import Header, RawStream
 def read_with_mne(path: Path, source: SourceSettings) -> RawFile:
     import mne
 
-    with warnings.catch_warnings(record=True) as caught, mne.utils.use_log_level("warning"):
+    # MNE logs to standard output, where the CSV goes.
+    with warnings.catch_warnings(record=True) as caught, redirect_stdout(io.StringIO()):
         warnings.simplefilter("always")
         raw = mne.io.read_raw(path)
         values = raw.get_data().T

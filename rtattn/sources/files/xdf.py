@@ -71,4 +71,8 @@ def _add_or_join(streams: list[RawStream], new: RawStream) -> None:
             values, stamps = np.vstack([old.values, new.values]), np.concatenate([old.stamps, new.stamps])
             streams[index] = RawStream(old.header, values, stamps)
             return
+    if namesakes := sum(
+        old.header.name.partition(" #")[0] == new.header.name for old in streams if old.header.type == new.header.type
+    ):
+        new = replace(new, header=replace(new.header, name=f"{new.header.name} #{namesakes + 1}"))
     streams.append(new)

@@ -1,0 +1,1 @@
+"""Benchmarks: `python -m benchmarks --help`. Run them on an otherwise idle machine."""

@@ -1,0 +1,53 @@
+"""LSL push to WebSocket receipt at 32 channels, 500 Hz and 20 scores a second."""
+
+import asyncio
+
+from benchmarks.harness import measure, print_table, running, stack
+
+HOP = 0.05
+STACKS = {
+    "floor": "bare LSL to WebSocket",
+    "rtattn svr": "rtattn, `svr`",
+    "rtattn cnn": "rtattn, `cnn`",
+    "assembled": "MNE-LSL, Welch, `griddata`, torch",
+    "mne_lsl_bands": "MNE-LSL, band power alone",
+}
+
+
+def run(seconds: float) -> None:
+    results = {}
+    with running("benchmarks.source", HOP, "bench"):
+        for name in STACKS:
+            with stack(name, ["bench"], HOP) as (process, url):
+                results[name] = asyncio.run(measure(process, url, 1, seconds))
+    print_table(
+        ["stack", "median ms", "p99 ms", "scores/s", "CPU % of a core", "memory MB"],
+        [
+            [
+                STACKS[name],
+                f"{m.median:.2f}",
+                f"{m.p99:.2f}",
+                f"{m.scores_per_second:.1f}",
+                f"{m.cpu_percent:.1f}",
+                f"{m.memory_mb:.0f}",
+            ]
+            for name, m in results.items()
+        ],
+    )
+    cnn, svr, assembled = results["rtattn cnn"], results["rtattn svr"], results["assembled"]
+    ratios = [
+        ("`cnn` median to the assembled stack's", cnn.median / assembled.median, 1 / 4),
+        ("`cnn` p99 to the assembled stack's", cnn.p99 / assembled.p99, 1 / 3),
+        ("`cnn` CPU to the assembled stack's", cnn.cpu_percent / assembled.cpu_percent, 1 / 4),
+        ("`cnn` memory to the assembled stack's", cnn.memory_mb / assembled.memory_mb, 1 / 2),
+        ("`svr` median to the floor", svr.median / results["floor"].median, 2),
+        *(
+            (f"`svr` median to {STACKS[name]}", svr.median / m.median, 1)
+            for name, m in results.items()
+            if "bands" in name
+        ),
+    ]
+    print_table(
+        ["ratio", "measured", "target", "met"],
+        [[name, f"{ratio:.2f}", f"{target:.2f}", "yes" if ratio <= target else "no"] for name, ratio, target in ratios],
+    )

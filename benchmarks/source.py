@@ -1,0 +1,30 @@
+"""Simulated amplifiers: `python -m benchmarks.source HOP NAME...`. Each push completes one window."""
+
+import itertools
+import sys
+import time
+from dataclasses import replace
+
+from rtattn.sources.lsl import local_clock, open_outlet
+from rtattn.sources.simulator import Simulator
+
+SFREQ = 500
+CHANNELS = (
+    *("Fp1", "Fz", "F3", "F7", "FT9", "FC5", "FC1", "C3", "T7", "TP9", "CP5", "CP1", "Pz", "P3", "P7", "O1"),
+    *("Oz", "O2", "P4", "P8", "TP10", "CP6", "CP2", "Cz", "C4", "T8", "FT10", "FC6", "FC2", "F4", "F8", "Fp2"),
+)
+
+
+def main(hop: float, names: list[str]) -> None:
+    eeg = Simulator(channels=CHANNELS, sfreq=SFREQ).record(60)[0]
+    chunks = eeg.values.reshape(-1, round(hop * SFREQ), len(CHANNELS))
+    outlets = [open_outlet(replace(eeg.header, name=name, source_id=name)) for name in names]
+    start = local_clock()
+    # Real amplifiers are not in step with each other, so the pushes are spread over the hop.
+    for turn in itertools.count():
+        time.sleep(max(0, start + turn * hop / len(outlets) - local_clock()))
+        outlets[turn % len(outlets)].push_chunk(chunks[turn // len(outlets) % len(chunks)], local_clock())
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]), sys.argv[2:])

@@ -1,0 +1,46 @@
+"""rtattn demo"""
+
+import threading
+import uuid
+import webbrowser
+from typing import Annotated
+
+from typer import Option
+
+from rtattn.cli import options
+
+BASELINE_SECONDS = 15.0
+
+
+def demo(
+    port: options.Port = None,
+    browser: Annotated[bool, Option(help="Open the monitor.")] = True,
+    seed: options.Seed = 0,
+) -> None:
+    """Run a simulated subject over real LSL, with the service and the monitor."""
+    from rtattn.cli.terminal import run_in_terminal
+    from rtattn.core.settings import Settings
+    from rtattn.server.runner import Server
+    from rtattn.sources.lsl import confined_to_this_machine
+    from rtattn.sources.publisher import Publisher
+    from rtattn.sources.simulator import Simulator
+
+    with confined_to_this_machine():
+        # Its own names keep the demo off a real amplifier, and off another demo.
+        simulator = Simulator(seed, name=f"Simulated {uuid.uuid4().hex[:4]}")
+        eeg, gaze, head, markers = (header.name for header in simulator.headers)
+        settings = Settings().updated(
+            source={"eeg": eeg, "gaze": gaze, "head": head, "markers": [markers]},
+            signal={"baseline_seconds": BASELINE_SECONDS},
+            server={"port": port},
+        )
+        server, publisher, stop = Server(settings), Publisher(simulator.headers), threading.Event()
+        subject = threading.Thread(target=publisher.play, args=(simulator, stop), name="rtattn-simulator")
+        subject.start()
+        if browser:
+            threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()
+        try:
+            run_in_terminal(server)
+        finally:
+            stop.set()
+            subject.join()

@@ -1,0 +1,113 @@
+"""rtattn score"""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from rtattn.cli import options
+from rtattn.cli.output import note
+from rtattn.core.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from rtattn.core.settings import Settings
+    from rtattn.features.baseline import Baseline
+
+COLUMNS = ("file", "time", "attention", "valid", "calibrated", "reason", "theta", "alpha", "beta")
+
+
+def score(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="Recordings.", show_default=False)],
+    baseline: Annotated[Path | None, Option(metavar="FILE", help="Take the baseline from this file's start.")] = None,
+    baseline_seconds: options.BaselineSeconds = None,
+    channels: options.Channels = None,
+    model: options.ModelName = None,
+    hop: options.Hop = None,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="OUT.csv", help="Write to this file.")] = None,
+    ica: options.Ica = None,
+    individual_alpha: options.IndividualAlpha = False,
+    config: options.Config = None,
+    eeg: options.Eeg = None,
+    labels: options.Labels = None,
+    sfreq: options.Sfreq = None,
+    unit: options.Unit = None,
+) -> None:
+    """Score recordings as the service would, and write CSV."""
+    from rtattn.core.table import check_output, write_csv
+    from rtattn.pipeline.offline import baseline_of, prepared
+    from rtattn.scoring.bundle import load_model
+    from rtattn.sources.files import read_recording
+
+    settings = options.settings_from(config, eeg=eeg, labels=labels, sfreq=sfreq, unit=unit, channels=channels)
+    settings = settings.updated(
+        model=model,
+        signal={
+            "hop": hop,
+            "baseline_seconds": baseline_seconds,
+            "ica": ica,
+            "individual_alpha": individual_alpha or None,
+        },
+    )
+    load_model(settings.model)
+    if output is not None:
+        check_output(output, COLUMNS)
+    reference, notes = None, []
+    if baseline is not None:
+        recording = prepared(read_recording(baseline, settings), settings)
+        reference = baseline_of(recording, settings)[0]
+        notes = [f"{baseline.name} (baseline): {text}" for text in recording.notes]
+    rows: list[tuple[object, ...]] = []
+    failures = []
+    for file in files:
+        try:
+            rows += list(_rows(file, settings, reference, notes))
+        except InputError as error:
+            failures.append(error)
+    if rows:
+        for text in notes:
+            note(text)
+        if output is None:
+            write_csv(sys.stdout, COLUMNS, rows)
+        else:
+            with output.open("w", encoding="utf-8", newline="") as stream:
+                write_csv(stream, COLUMNS, rows)
+    for failure in failures[:-1]:
+        note(f"rtattn: {failure}")
+    if failures:
+        raise failures[-1]
+
+
+def _rows(
+    file: Path, settings: "Settings", baseline: "Baseline | None", notes: list[str]
+) -> Iterator[tuple[object, ...]]:
+    from rtattn.pipeline.offline import check_length, elapsed_times, prepared
+    from rtattn.pipeline.session_events import frames_as_live
+    from rtattn.sources.files import read_recording
+
+    recording = read_recording(file, settings)
+    check_length(recording)
+    recording = prepared(recording, settings)
+    times = elapsed_times(recording)
+    reasons: Counter[str] = Counter()
+    left_out: Counter[str] = Counter()
+    for frame in frames_as_live(recording, settings, baseline):
+        reasons[frame.reason] += 1
+        left_out.update(
+            f"{name} ({fault})" for name, fault in zip(frame.channels, frame.quality, strict=True) if fault != "good"
+        )
+        powers = (float(f"{power:.6g}") for power in frame.power.mean(axis=1))
+        time, attention = round(times[frame.sample - 1], 4), round(frame.attention, 6)
+        yield file.as_posix(), time, attention, frame.valid, frame.calibrated, frame.reason, *powers
+    if not reasons:
+        raise InputError(f"{file.name} has no 4 s without a gap in its stamps. Check the link, or pass --sfreq.")
+    found = list(recording.notes)
+    if recording.eeg.spec.simulated:
+        found.append("These data are simulated.")
+    if bad := [name for name, count in left_out.most_common() if count > reasons.total() / 10]:
+        found.append(f"Often left out: {listing(bad)}.")
+    if invalid := [f"{count} {reason}" for reason, count in reasons.most_common() if reason]:
+        found.append(f"{reasons['']} of {reasons.total()} windows are valid ({listing(invalid)}).")
+    notes += [f"{file.name}: {text.removeprefix(f'{file.stem}: ')}" for text in found]

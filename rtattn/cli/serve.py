@@ -1,0 +1,54 @@
+"""rtattn serve"""
+
+from typing import Annotated
+
+from typer import Option
+
+from rtattn.cli import options
+
+
+def serve(
+    config: options.Config = None,
+    eeg: options.Eeg = None,
+    model: options.ModelName = None,
+    host: Annotated[
+        str | None, Option(metavar="H", help="Any but loopback needs a token.  [default: 127.0.0.1]")
+    ] = None,
+    port: options.Port = None,
+    hop: options.Hop = None,
+    baseline_seconds: options.BaselineSeconds = None,
+    record: Annotated[str | None, Option(metavar="DIR", help="Record streams and scores to XDF here.")] = None,
+    subject: Annotated[
+        str | None, Option(metavar="NAME", help="The name in messages and files.  [default: s1]")
+    ] = None,
+    ica: options.Ica = None,
+    individual_alpha: options.IndividualAlpha = False,
+    channels: options.Channels = None,
+    labels: options.Labels = None,
+    sfreq: options.Sfreq = None,
+    unit: options.Unit = None,
+    token: Annotated[str | None, Option(envvar="RTATTN_TOKEN", help="The operator's token.")] = None,
+    read_token: Annotated[str | None, Option(envvar="RTATTN_READ_TOKEN", help="A token that only reads.")] = None,
+    upstream_token: Annotated[str | None, Option(envvar="RTATTN_UPSTREAM_TOKEN", help="A headset's token.")] = None,
+    tls_cert: Annotated[str | None, Option(metavar="PEM", help="Serve HTTPS with this certificate.")] = None,
+    tls_key: Annotated[str | None, Option(metavar="PEM", help="The certificate's key.")] = None,
+) -> None:
+    """Score live LSL streams, and send the scores over WebSocket."""
+    from rtattn.cli.terminal import run_in_terminal
+    from rtattn.server.runner import Server
+
+    settings = options.settings_from(config, eeg=eeg, labels=labels, sfreq=sfreq, unit=unit, channels=channels)
+    tokens = {"token": token, "read_token": read_token, "upstream_token": upstream_token}
+    settings = settings.updated(
+        model=model,
+        record=record,
+        subject=subject,
+        signal={
+            "hop": hop,
+            "baseline_seconds": baseline_seconds,
+            "ica": ica,
+            "individual_alpha": individual_alpha or None,
+        },
+        server={"host": host, "port": port, "tls_cert": tls_cert, "tls_key": tls_key, **tokens},
+    )
+    run_in_terminal(Server(settings))

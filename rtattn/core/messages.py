@@ -1,0 +1,197 @@
+"""What the service sends. Unity's JsonUtility must parse it: fixed keys, flat arrays, no null and no NaN."""
+
+from typing import Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, Field
+
+PROTOCOL_VERSION = 1
+
+Topic = Literal["score", "status", "bands", "image", "erp", "motion", "eeg", "quality", "marker"]
+TOPICS: tuple[Topic, ...] = get_args(Topic)
+DEFAULT_TOPICS: tuple[Topic, ...] = ("score", "status")
+Right = Literal["read", "operate", "upstream"]
+State = Literal["waiting", "filling", "calibrating", "running", "no data", "error"]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, json_schema_serialization_defaults_required=True)
+
+
+class Hello(Part):
+    """The first message on every connection."""
+
+    type: Literal["hello"] = "hello"
+    protocol: int = PROTOCOL_VERSION
+    version: str
+    subjects: list[str]
+    topics: list[Topic]
+    rights: list[Right]
+
+
+class Error(Part):
+    """The answer to a message that was refused."""
+
+    type: Literal["error"] = "error"
+    message: str
+
+
+class Subscribed(Part):
+    """The answer to `subscribe` and `unsubscribe`. No subjects means all."""
+
+    type: Literal["subscribed"] = "subscribed"
+    topics: list[Topic]
+    subjects: list[str]
+
+
+class Score(Part):
+    """One for each window, and two a second while no window can be formed."""
+
+    type: Literal["score"] = "score"
+    subject: str
+    seq: int
+    t: float = Field(description="LSL time of the newest sample in the window, in seconds")
+    age_ms: float = Field(description="from that sample to this message; the window's own lag is not in it")
+    attention: float = Field(description="0..1, where 0.5 is the baseline; the last valid value while invalid")
+    valid: bool
+    calibrated: bool
+    reason: str = Field(description="why it is invalid, or empty")
+
+
+class StreamStatus(Part):
+    name: str
+    kind: str
+    channels: int
+    sfreq: float = Field(description="declared, or for EEG the rate in use")
+    measured_sfreq: float
+    state: Literal["connecting", "flowing", "silent", "refused"]
+
+
+class Status(Part):
+    """Sent on connecting, on every change and once a second."""
+
+    type: Literal["status"] = "status"
+    subject: str
+    state: State
+    message: str = Field(description="what is going on, and what to do about it")
+    simulated: bool = False
+    model: str = ""
+    calibrated: bool = False
+    baseline_progress: float = 0.0
+    window_lag_ms: float = Field(default=0.0, description="half the window, plus smoothing")
+    loss: float = Field(default=0.0, description="share of samples missing from the last window")
+    gaps: int = 0
+    skipped_seconds: float = Field(default=0.0, description="EEG left unscored to get back to the present")
+    bad_channels: list[str] = []
+    streams: list[StreamStatus] = []
+    notes: list[str] = Field(default=[], description="guesses made about the streams")
+    recording: str = Field(default="", description="name of the file being written, or empty")
+    errors: list[str] = []
+
+
+class Bands(Part):
+    """Band power of each channel, in µV²."""
+
+    type: Literal["bands"] = "bands"
+    subject: str
+    seq: int
+    t: float
+    channels: list[str]
+    theta: list[float]
+    alpha: list[float]
+    beta: list[float]
+
+
+class Image(Part):
+    """Band power over the scalp, in µV²."""
+
+    type: Literal["image"] = "image"
+    subject: str
+    seq: int
+    t: float
+    bands: list[str]
+    size: int
+    values: list[float] = Field(description="bands × size × size, by rows from the nose, left to right")
+
+
+class Motion(Part):
+    """The seven gaze and head features of the window, and the newest gaze sample. What is missing is 0."""
+
+    type: Literal["motion"] = "motion"
+    subject: str
+    seq: int
+    t: float
+    has_head: bool
+    has_pupil: bool
+    has_gaze: bool
+    accel_x: float = Field(description="RMS, in m/s²")
+    accel_y: float
+    accel_z: float
+    angular_accel_x: float = Field(description="RMS, in °/s²")
+    angular_accel_y: float
+    angular_accel_z: float
+    pupil_change: float = Field(description="over the window, in mm")
+    gaze_x: float = Field(description="degrees to the right, or the tracker's screen position")
+    gaze_y: float
+    pupil_mm: float
+    blink: bool
+
+
+class Eeg(Part):
+    """Filtered EEG in µV, decimated to about 125 Hz."""
+
+    type: Literal["eeg"] = "eeg"
+    subject: str
+    t: float = Field(description="LSL time of the last sample")
+    sfreq: float
+    channels: list[str]
+    samples: int
+    values: list[float] = Field(description="channels × samples, one channel after another")
+
+
+class Quality(Part):
+    """The state of each electrode, twice a second."""
+
+    type: Literal["quality"] = "quality"
+    subject: str
+    t: float
+    channels: list[str]
+    quality: list[str] = Field(description="good, flat, railed, nan, noisy or artefact")
+    mains_uv: list[float]
+    x: list[float] = Field(description="position on the image, -1 (left) to 1")
+    y: list[float] = Field(description="-1 (back) to 1")
+
+
+class ErpPeak(Part):
+    name: str
+    channel: str
+    latency_ms: float
+    amplitude_uv: float
+
+
+class Erp(Part):
+    """The running average of one condition, sent whenever it gains an epoch."""
+
+    type: Literal["erp"] = "erp"
+    subject: str
+    condition: str
+    events: int
+    channels: list[str]
+    epochs: list[int] = Field(description="kept after rejection, for each channel")
+    start_ms: float
+    step_ms: float
+    samples: int
+    values: list[float] = Field(description="channels × samples in µV; 0 for a channel without epochs")
+    components: list[ErpPeak]
+
+
+class MarkerEvent(Part):
+    """A marker, as it arrives."""
+
+    type: Literal["marker"] = "marker"
+    subject: str
+    t: float
+    label: str
+
+
+TopicMessage = Score | Status | Bands | Image | Motion | Eeg | Quality | Erp | MarkerEvent
+ServerMessage = Hello | Error | Subscribed | TopicMessage

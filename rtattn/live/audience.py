@@ -1,0 +1,16 @@
+"""Where a subject's messages go."""
+
+from collections.abc import Container
+from typing import Protocol
+
+from rtattn.core.messages import TopicMessage
+
+
+class Audience(Protocol):
+    """Both methods are called from subjects' threads, and must not block."""
+
+    def publish(self, message: TopicMessage) -> None: ...
+
+    def wanted(self, subject: str) -> Container[str]:
+        """The topics that anyone is subscribed to."""
+        ...

@@ -1,0 +1,57 @@
+"""All subjects of one process."""
+
+from rtattn.core.errors import InputError, listing
+from rtattn.core.settings import Settings
+from rtattn.live.audience import Audience
+from rtattn.live.discovery import Discovery, Found
+from rtattn.live.safe_file import checked_folder
+from rtattn.live.subject import Subject
+from rtattn.scoring.bundle import load_model
+from rtattn.sources.lsl import pylsl
+
+
+class Service:
+    """Bad settings raise InputError here, before any thread starts."""
+
+    def __init__(self, settings: Settings, audience: Audience) -> None:
+        pylsl()
+        self.settings = settings
+        each = settings.per_subject()
+        if any(one.signal.ica == "file" for one in each):
+            raise InputError('ICA on a whole file cannot run live. Use "baseline".')
+        models = {name: load_model(name) for name in {one.model for one in each}}
+        for folder in filter(None, (one.record for one in each)):
+            checked_folder(folder)
+        self.subjects = {one.subject: Subject(one, models[one.model], audience, len(each) == 1) for one in each}
+        self.discovery = Discovery(self._offer)
+
+    @property
+    def errors(self) -> list[str]:
+        own = [f"{name}: {text}" for name, subject in self.subjects.items() for text in subject.problems.current]
+        return self.discovery.problems.current + own
+
+    def subject(self, name: str | None) -> Subject:
+        """The subject of that name; with None, the only one."""
+        if not name and len(self.subjects) == 1:
+            return next(iter(self.subjects.values()))
+        if name not in self.subjects:
+            problem = f'There is no subject "{name[:64]}"' if name else "No subject is named"
+            raise InputError(f"{problem}. Name one of: {listing(self.subjects, 32)}.")
+        return self.subjects[name]
+
+    def start(self) -> None:
+        for subject in self.subjects.values():
+            subject.start()
+        self.discovery.start()
+
+    def stop(self) -> None:
+        self.discovery.stop()
+        for subject in self.subjects.values():
+            subject.stop()
+        for subject in self.subjects.values():
+            subject.join()
+
+    def _offer(self, streams: list[Found]) -> None:
+        for subject in self.subjects.values():
+            with subject.problems.caught("Choosing streams"):
+                subject.picker.update(streams)

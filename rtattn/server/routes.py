@@ -1,0 +1,128 @@
+"""The REST routes. Those that wait for a subject's thread are plain functions, which run off the event loop."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, Depends, HTTPException, Request
+from pydantic import Field
+
+from rtattn.core.messages import Right, Status
+from rtattn.core.settings import SourceSettings
+from rtattn.core.toml import Section
+from rtattn.core.version import __version__
+from rtattn.live.service import Service
+from rtattn.live.session import Session
+from rtattn.live.subject import Subject
+from rtattn.scoring.bundle import load_model, shipped_models
+from rtattn.sources.convert import describe_stream
+
+DEFAULT_RECORD_FOLDER = "recordings"
+
+
+def needs(right: Right) -> Any:
+    async def check(request: Request) -> None:
+        rights = request.app.state.access.rights_of(request.headers)
+        if not rights:
+            detail = "The token is missing or wrong. Send it as `Authorization: Bearer TOKEN`."
+            raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
+        if right not in rights:
+            raise HTTPException(403, f"This token lacks the right to {right}. Use the one that has it.")
+
+    return Depends(check)
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+TheService = Annotated[Service, Depends(_service)]
+
+
+async def _subject(service: TheService, subject: str | None = None) -> Subject:
+    return service.subject(subject)
+
+
+TheSubject = Annotated[Subject, Depends(_subject)]
+
+
+class Calibrate(Section):
+    seconds: float | None = Field(default=None, ge=1, le=600)
+
+
+class ModelChoice(Section):
+    model: str = Field(min_length=1, max_length=1024)
+
+
+class Note(Section):
+    text: str = Field(min_length=1, max_length=1000)
+
+
+def done(subject: Subject, action: Callable[[Session], object]) -> Status:
+    """Run an action on the subject's thread, and give the status after it."""
+    subject.call(action)
+    return subject.status
+
+
+reading = APIRouter(prefix="/v1", dependencies=[needs("read")])
+operating = APIRouter(prefix="/v1", dependencies=[needs("operate")])
+
+
+@reading.get("/status")
+async def status(service: TheService) -> dict[str, Any]:
+    return {"version": __version__, "subjects": [subject.status for subject in service.subjects.values()]}
+
+
+@reading.get("/streams")
+def streams(service: TheService) -> dict[str, Any]:
+    return {"streams": [describe_stream(found.header, service.settings.source) for found in service.discovery.streams]}
+
+
+@reading.get("/models")
+def models() -> dict[str, list[str]]:
+    return {"models": shipped_models()}
+
+
+@operating.post("/calibrate")
+def calibrate(subject: TheSubject, body: Annotated[Calibrate | None, Body()] = None) -> Status:
+    return done(subject, lambda session: session.recalibrate(body.seconds if body else None))
+
+
+@operating.put("/model")
+def swap_model(subject: TheSubject, body: ModelChoice) -> Status:
+    model = load_model(body.model)
+    return done(subject, lambda session: session.use_model(model))
+
+
+@operating.put("/source")
+def pick_streams(subject: TheSubject, body: SourceSettings) -> Status:
+    """Only the settings that the body names change; null returns one to automatic."""
+
+    def pick(session: Session) -> None:
+        source = session.settings.source.model_copy(update=body.model_dump(exclude_unset=True))
+        session.use_source(source)
+        subject.picker.source = source
+
+    return done(subject, pick)
+
+
+@operating.post("/recording")
+def start_recording(subject: TheSubject) -> Status:
+    return done(subject, lambda session: session.start_recording(session.settings.record or DEFAULT_RECORD_FOLDER))
+
+
+@operating.delete("/recording")
+def stop_recording(subject: TheSubject) -> Status:
+    if recorder := subject.call(Session.stop_recording):
+        recorder.close()
+    return subject.status
+
+
+@operating.post("/notes")
+def add_note(subject: TheSubject, body: Note) -> Status:
+    return done(subject, lambda session: session.add_note(body.text))
+
+
+@operating.delete("/erps")
+def clear_erps(subject: TheSubject) -> Status:
+    return done(subject, Session.clear_erps)

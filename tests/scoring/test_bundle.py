@@ -1,0 +1,48 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+from rtattn import InputError, load_model
+from rtattn.core.resources import shipped
+from rtattn.scoring.bundle import shipped_models
+
+
+def held_out_aucs(name, montage="all channels"):
+    figures = load_model(name).manifest.validation["montages"][montage]
+    return [figures[f"baseline_from_{condition}"]["auc"] for condition in ("rest", "task")]
+
+
+def test_the_default_is_the_model_that_validated_better():
+    assert shipped_models() == ["cnn", "svr"]
+    assert load_model().name == max(shipped_models(), key=lambda name: sum(held_out_aucs(name)))
+
+
+@pytest.mark.parametrize(("name", "shape"), [("svr", (1, 114)), ("cnn", (1, 3, 32, 32))])
+def test_the_baseline_itself_scores_one_half(name, shape):
+    model = load_model(name)
+    assert model.predict({model.manifest.inputs[0]: np.zeros(shape, np.float32)}) == pytest.approx(0.5, abs=0.005)
+
+
+@pytest.mark.parametrize("name", ["svr", "cnn"])
+def test_the_card_gives_the_credit_and_the_bundles_own_figures(name):
+    card = (shipped("models") / name / "README.md").read_text("utf-8")
+    assert all(text in card for text in ["ODC-By", "rtattn train", *(f"{auc:.3f}" for auc in held_out_aucs(name))])
+
+
+@pytest.mark.parametrize(
+    ("file", "damage", "message"),
+    [
+        ("model.onnx", lambda old: old[:1000], "cannot be run"),
+        ("model.json", lambda old: old[:50], "is damaged"),
+        ("model.json", lambda old: json.dumps(json.loads(old) | {"format_version": 99}).encode(), "Upgrade"),
+        ("model.json", lambda old: json.dumps(json.loads(old) | {"inputs": ["image"]}).encode(), "cannot be run"),
+        ("model.json", lambda old: old.replace(b'"window_seconds": 4.0', b'"window_seconds": 2'), "does not compute"),
+    ],
+)
+def test_a_damaged_bundle_is_refused_when_it_is_loaded(tmp_path, file, damage, message):
+    folder = shutil.copytree(shipped("models") / "svr", tmp_path / "mine")
+    (folder / file).write_bytes(damage((folder / file).read_bytes()))
+    with pytest.raises(InputError, match=message):
+        load_model(folder)
