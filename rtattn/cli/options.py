@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 File = Annotated[Path, Argument(help="A recording.", show_default=False)]
 Table = Annotated[Path, Argument(help="CSV with a row for each recording.", show_default=False)]
-Config = Annotated[str | None, Option(metavar="F", help="A TOML settings file, or the name of a device preset.")]
+Config = Annotated[str | None, Option(metavar="F", help="A TOML file or a device preset; several with commas.")]
 Eeg = Annotated[str | None, Option(metavar="NAME", help="The EEG stream, where there are several.")]
 Labels = Annotated[str | None, Option(metavar="A,B,...", help="Electrode names in channel order; - skips one.")]
 Sfreq = Annotated[float | None, Option(metavar="HZ", help="The sampling rate, if the source lacks the right one.")]

@@ -9,7 +9,7 @@ from rtattn.cli.output import print_json, print_table, printable
 
 
 def streams(
-    wait: Annotated[float, Option(min=0.2, max=60, metavar="S", help="How long to look.")] = 2.0,
+    wait: Annotated[float, Option(min=1, max=60, metavar="S", help="How long to look.")] = 2.0,
     as_json: options.Json = False,
     config: options.Config = None,
     labels: options.Labels = None,

@@ -34,7 +34,8 @@ class StreamSummary:
 class Recording:
     """The streams of one file on one time axis.
 
-    `notes` states each guess that was made. `session` holds the events that rtattn itself recorded.
+    `notes` states each guess that was made. If rtattn made the recording, `session` holds its events,
+    and `outputs` what it sent, by topic.
     """
 
     name: str
@@ -43,7 +44,13 @@ class Recording:
     contents: list[StreamSummary] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     session: list[dict[str, Any]] = field(default_factory=list)
+    outputs: dict[str, Stream] = field(default_factory=dict)
     eeg_problem: str = "It holds no EEG stream."
+
+    @property
+    def subject(self) -> str:
+        """The subject's name if rtattn made the recording, else empty."""
+        return next((event["settings"]["subject"] for event in self.session if event["event"] == "start"), "")
 
     def find(self, kind: Kind) -> Stream | None:
         return next((stream for stream in self.streams if stream.spec.kind == kind), None)

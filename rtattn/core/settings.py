@@ -99,11 +99,14 @@ class Settings(Section):
 
     @classmethod
     def load(cls, config: str | Path | None = None) -> Self:
-        """Read a TOML file or a shipped device preset; with None, give the defaults."""
-        if config is None:
-            return cls()
-        path = find_config("devices", config)
-        settings = validated(cls, read_toml(path), path.name)
+        """Read a TOML file or a shipped device preset; with None, give the defaults.
+
+        Several may be joined by commas, and the later ones win.
+        """
+        settings = cls()
+        for name in [] if config is None else [config] if Path(config).is_file() else str(config).split(","):
+            path = find_config("devices", name)
+            settings = settings.updated(**validated(cls, read_toml(path), path.name).model_dump(exclude_unset=True))
         settings.per_subject()
         return settings
 

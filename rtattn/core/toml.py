@@ -17,7 +17,7 @@ AnyCase = BeforeValidator(lambda value: value.strip().casefold() if isinstance(v
 class Section(BaseModel):
     """A table of settings. Keys are matched in any letter case, with hyphens or underscores."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     @model_validator(mode="before")
     @classmethod

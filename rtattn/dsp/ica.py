@@ -18,13 +18,13 @@ def ocular_projection(
 ) -> tuple[FloatArray, int]:
     """A (channels, channels) matrix that removes the ocular components, and how many it removes.
 
-    `samples` (channels, samples) and `eog` (any number of rows, samples) are high-passed. Without EOG rows, the
-    `frontal` channels stand in. Channels that are not `usable` pass unchanged.
+    `samples` (channels, samples) and `eog` (any number of rows, samples) are high-passed. The `frontal` channels
+    stand in for an EOG too. Channels that are not `usable` pass unchanged.
     """
     from mne.preprocessing import infomax
 
     projection = np.eye(len(samples))
-    if usable.sum() < 3 or not (len(eog) or (frontal & usable).any()):
+    if usable.sum() < 3 or not (frontal & usable).any():
         return projection, 0
     centred = samples[usable] - samples[usable].mean(axis=1, keepdims=True, dtype=np.float64)
     variances, axes = np.linalg.eigh(np.cov(centred))
@@ -38,11 +38,16 @@ def ocular_projection(
 
     slow = design(sfreq, lowpass=10)
     sources = zero_phase(slow, unmixing @ centred)
-    eyes = zero_phase(slow, eog if len(eog) else samples[frontal & usable].mean(axis=0, keepdims=True))
-    eyes = eyes[eyes.std(axis=1) > 0]
-    correlation = np.abs(np.corrcoef(sources, eyes)[: len(sources), len(sources) :]).max(axis=1, initial=0)
-    ocular = correlation > MIN_CORRELATION
-    if len(eog) == 0:
-        ocular &= stats.kurtosis(sources, axis=1) > MIN_KURTOSIS
+
+    def resembles(eyes: FloatArray) -> BoolArray:
+        eyes = zero_phase(slow, eyes[eyes.std(axis=1) > 0])
+        correlation = np.corrcoef(sources, eyes)[: len(sources), len(sources) :]
+        return np.asarray(np.abs(correlation).max(axis=1, initial=0) > MIN_CORRELATION)
+
+    stand_in = samples[frontal & usable].sum(axis=0, keepdims=True)
+    ocular = resembles(stand_in) & (stats.kurtosis(sources, axis=1) > MIN_KURTOSIS)
+    if len(eog):
+        # An EOG electrode below the eye shares the reference, and shows blinks best against the forehead.
+        ocular |= resembles(np.vstack([eog, stand_in / max(1, (frontal & usable).sum()) - eog]))
     projection[np.ix_(usable, usable)] -= np.linalg.pinv(unmixing)[:, ocular] @ unmixing[ocular]
     return projection, int(ocular.sum())

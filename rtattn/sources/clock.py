@@ -25,16 +25,18 @@ def in_milliseconds(stamps: FloatArray, sfreq: float) -> bool:
     return bool(800 < low <= high < 1200)
 
 
-def foreign_offset(stamp: float, now: float) -> tuple[float, str]:
+def foreign_offset(stamp: float, now: float, same_machine: bool) -> tuple[float, str]:
     """What to add to a clock that read `stamp` at LSL time `now`, and a note; 0 for the LSL clock itself."""
     estimate = now - stamp
     if abs(estimate) <= FOREIGN_CLOCK_SECONDS:
         return 0.0, ""
     unix = now - time.time()
-    is_unix = abs(unix - estimate) < _SAME_CLOCK_SECONDS
+    # Another machine's wall clock may be seconds off this one's.
+    is_unix = same_machine and abs(unix - estimate) < FOREIGN_CLOCK_SECONDS
+    estimate = unix if is_unix else estimate
     known = [offset for offset in list(_known_offsets) if abs(offset - estimate) < _SAME_CLOCK_SECONDS]
     if not known:
-        known.append(unix if is_unix else estimate)
+        known.append(estimate)
         _known_offsets.append(known[0])
     if is_unix:
         return known[0], "Its stamps are Unix time, and are moved onto the LSL clock."

@@ -27,7 +27,7 @@ class GazeConverter:
         columns = Columns(labels)
         rays = [columns.all(f"({_RAY}){axis}") for axis in "xyz"]
         points = [columns.all(f"({_POINT}){axis}") for axis in "xy"]
-        self._axes = points if all(points) else rays if all(rays) else []
+        self._axes = rays if all(rays) else points if all(points) else []
         self._pupils = [i for i in columns.all(_PUPIL) if not header.units[i].startswith("pix")]
         self._blinks = columns.all(".*blink.*")
         self._openness = columns.all(".*openness.*")

@@ -90,7 +90,7 @@ class Inlet:
             # After a long silence the stamps jump too, but they still tell the time.
             off_clock = abs(newest + self._correction + self._foreign - now) > FOREIGN_CLOCK_SECONDS
             if first or (jumped and off_clock):
-                self._foreign, note = foreign_offset(newest + self._correction, now)
+                self._foreign, note = foreign_offset(newest + self._correction, now, abs(self._correction) < 0.05)
                 self._epoch += not first
                 note = note if first else "Its clock was reset, and its stamps are moved to follow on."
                 self.notes += [note] if note and note not in self.notes else []

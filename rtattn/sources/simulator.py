@@ -18,8 +18,7 @@ BLINK_SECONDS = 0.3
 
 def slow_swings(times: FloatArray) -> FloatArray:
     """Steady for 15 s, then swinging between low and high every 40 s."""
-    state: FloatArray = 0.5 + 0.45 * np.sin(2 * np.pi * np.maximum(times - 15, 0) / 40)
-    return state
+    return np.asarray(0.5 + 0.45 * np.sin(2 * np.pi * np.maximum(times - 15, 0) / 40))
 
 
 def _bump(times: FloatArray, centre: float, width: float) -> FloatArray:

@@ -18,7 +18,7 @@ from rtattn.server.runner import Server
 from rtattn.sources.lsl import local_clock, open_outlet
 from rtattn.sources.publisher import Publisher, from_zero
 
-PATIENCE = 45
+PATIENCE = 40
 
 
 def until(condition, what="the condition"):

@@ -7,6 +7,8 @@ from rtattn.core.errors import InputError, listing, one_line
 from rtattn.core.recording import Recording
 from rtattn.core.settings import Settings, SourceSettings
 from rtattn.sources.files.assemble import assemble
+from rtattn.sources.files.delimited import read_delimited
+from rtattn.sources.files.matlab import read_matlab
 from rtattn.sources.files.mne_formats import read_with_mne
 from rtattn.sources.files.raw import RawFile, Reader
 from rtattn.sources.files.xdf import read_xdf
@@ -14,6 +16,8 @@ from rtattn.sources.files.xdf import read_xdf
 _READERS: dict[str, Reader] = {
     **dict.fromkeys([".xdf", ".xdfz", ".xdf.gz"], read_xdf),
     **dict.fromkeys([".edf", ".bdf", ".vhdr", ".set", ".fif", ".fif.gz"], read_with_mne),
+    **dict.fromkeys([".csv", ".tsv", ".txt"], read_delimited),
+    ".mat": read_matlab,
 }
 _HEADER_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 

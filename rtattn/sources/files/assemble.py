@@ -15,7 +15,7 @@ from rtattn.sources.files.raw import RawFile
 from rtattn.sources.header import RawStream
 from rtattn.sources.markers import TriggerChannel
 from rtattn.sources.probe import RATE_TOLERANCE, measured_rate
-from rtattn.sources.roles import is_named, roles_of, wanted
+from rtattn.sources.roles import OWN_TYPE, is_named, roles_of, wanted
 
 
 def assemble(name: str, file: RawFile, source: SourceSettings) -> Recording:
@@ -27,6 +27,9 @@ def assemble(name: str, file: RawFile, source: SourceSettings) -> Recording:
         used = tuple(role for role in roles if wanted(raw.header, role, source) and not recording.find(role))
         if len(raw.stamps) == 0:
             recording.notes.append(f"{raw.header.name}: It has no samples, and is skipped.")
+        elif raw.header.type.startswith(OWN_TYPE) and raw.header.format != "string":
+            spec = StreamSpec(raw.header.name, "other", raw.header.labels, 0.0)
+            recording.outputs[raw.header.type.removeprefix(OWN_TYPE)] = Stream(spec, raw.values.T, raw.stamps)
         elif raw is eeg:
             summary = _add_eeg(recording, raw, source, summary)
         elif used and (aligned := _on_clock_of(eeg, raw, used, recording.notes)):

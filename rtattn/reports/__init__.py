@@ -1,0 +1,1 @@
+"""Recordings as BIDS and as HTML."""
