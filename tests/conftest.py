@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from rtattn.sources.lsl import confined_to_this_machine
+from tests.support.browser import page  # noqa: F401
 from tests.support.lab import Lab
 
 settings.register_profile(

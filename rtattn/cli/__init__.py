@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from rtattn.cli import demo, erp, evaluate, export, info, replay, score, serve, streams, train
+from rtattn.cli import allocate, demo, erp, evaluate, export, info, replay, score, serve, streams, train, unblind
 from rtattn.core.errors import InputError, one_line
 from rtattn.core.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 # Each module holds one function of its own name.
-for module in (demo, streams, serve, replay, info, score, erp, train, evaluate, export):
+for module in (demo, streams, serve, replay, info, score, erp, train, evaluate, export, allocate, unblind):
     app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 

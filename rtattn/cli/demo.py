@@ -9,8 +9,6 @@ from typer import Option
 
 from rtattn.cli import options
 
-BASELINE_SECONDS = 15.0
-
 
 def demo(
     port: options.Port = None,
@@ -31,7 +29,7 @@ def demo(
         eeg, gaze, head, markers = (header.name for header in simulator.headers)
         settings = Settings().updated(
             source={"eeg": eeg, "gaze": gaze, "head": head, "markers": [markers]},
-            signal={"baseline_seconds": BASELINE_SECONDS},
+            protocol="free-play",
             server={"port": port},
         )
         server, publisher, stop = Server(settings), Publisher(simulator.headers), threading.Event()

@@ -21,6 +21,9 @@ def serve(
     subject: Annotated[
         str | None, Option(metavar="NAME", help="The name in messages and files.  [default: s1]")
     ] = None,
+    protocol: Annotated[str | None, Option(metavar="P", help="Run this feedback protocol, by name or file.")] = None,
+    lsl_out: Annotated[bool, Option("--lsl-out", help="Also publish scores and feedback on LSL.")] = False,
+    osc: Annotated[str | None, Option(metavar="HOST:PORT", help="Also send scores and feedback by OSC.")] = None,
     ica: options.Ica = None,
     individual_alpha: options.IndividualAlpha = False,
     channels: options.Channels = None,
@@ -43,6 +46,8 @@ def serve(
         model=model,
         record=record,
         subject=subject,
+        protocol=protocol,
+        outputs={"lsl": lsl_out or None, "osc": osc},
         signal={
             "hop": hop,
             "baseline_seconds": baseline_seconds,

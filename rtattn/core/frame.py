@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Literal, NamedTuple, get_args
 
 from rtattn.core.arrays import FloatArray
 
@@ -35,6 +36,23 @@ class Reason(StrEnum):
     ERROR = "error"
 
 
+BlockName = Literal["baseline", "training", "rest", "done"]
+BLOCKS: tuple[BlockName, ...] = get_args(BlockName)
+
+
+class Feedback(NamedTuple):
+    """What a protocol makes of a window; the `feedback` message describes each field."""
+
+    level: float
+    reward: bool
+    inhibited: bool
+    reason: Reason
+    block: BlockName
+    block_index: int
+    seconds_left: float
+    reward_rate: float
+
+
 @dataclass(slots=True)
 class Frame:
     """One scored window.
@@ -46,6 +64,7 @@ class Frame:
     quality: for each channel "good", or why it is left out.
     relative: log power against the baseline in baseline SDs, (features, channels); None when invalid.
     motion: the seven MOTION_FEATURES, NaN where a stream is missing; None without gaze and head.
+    feedback: None unless a protocol is running.
     """
 
     t: float
@@ -60,6 +79,7 @@ class Frame:
     relative: FloatArray | None
     motion: FloatArray | None
     draw: Callable[[FloatArray], FloatArray] = field(repr=False)
+    feedback: Feedback | None = None
 
     @property
     def image(self) -> FloatArray:

@@ -4,9 +4,11 @@ from typing import Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from rtattn.core.frame import BlockName
+
 PROTOCOL_VERSION = 1
 
-Topic = Literal["score", "status", "bands", "image", "erp", "motion", "eeg", "quality", "marker"]
+Topic = Literal["score", "status", "feedback", "bands", "image", "erp", "motion", "eeg", "quality", "marker"]
 TOPICS: tuple[Topic, ...] = get_args(Topic)
 DEFAULT_TOPICS: tuple[Topic, ...] = ("score", "status")
 Right = Literal["read", "operate", "upstream"]
@@ -57,6 +59,34 @@ class Score(Part):
     reason: str = Field(description="why it is invalid, or empty")
 
 
+class Feedback(Part):
+    """Follows each score while a protocol runs. The last one has the block `done`."""
+
+    type: Literal["feedback"] = "feedback"
+    subject: str
+    seq: int = Field(description="that of its score")
+    t: float
+    level: float = Field(description="0..1, and 0.5 at the threshold; 0 while invalid and outside training")
+    reward: bool = Field(description="the level has stayed above 0.5, uninhibited, for the hold time")
+    inhibited: bool
+    valid: bool
+    reason: str
+    protocol: str
+    block: BlockName
+    block_index: int = Field(description="from 0")
+    blocks: int
+    seconds_left: float = Field(description="in this block")
+    reward_rate: float = Field(description="share of the valid training time that was rewarded so far")
+
+
+class Pong(Part):
+    """The answer to `ping`. LSL time is the client's plus `server_t` minus the middle of the round trip."""
+
+    type: Literal["pong"] = "pong"
+    t: float = Field(description="as the client sent it")
+    server_t: float = Field(description="LSL time, in seconds")
+
+
 class StreamStatus(Part):
     name: str
     kind: str
@@ -85,6 +115,8 @@ class Status(Part):
     streams: list[StreamStatus] = []
     notes: list[str] = Field(default=[], description="guesses made about the streams")
     recording: str = Field(default="", description="name of the file being written, or empty")
+    protocol: str = Field(default="", description="name of the running protocol, or empty")
+    blinded: bool = Field(default=False, description="`attention` is then always 0.5, and EEG topics are withheld")
     errors: list[str] = []
 
 
@@ -193,5 +225,5 @@ class MarkerEvent(Part):
     label: str
 
 
-TopicMessage = Score | Status | Bands | Image | Motion | Eeg | Quality | Erp | MarkerEvent
-ServerMessage = Hello | Error | Subscribed | TopicMessage
+TopicMessage = Score | Status | Feedback | Bands | Image | Motion | Eeg | Quality | Erp | MarkerEvent
+ServerMessage = Hello | Error | Subscribed | Pong | TopicMessage

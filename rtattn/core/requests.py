@@ -22,4 +22,35 @@ class Subscribe(Part):
     subjects: list[str] = []
 
 
-ClientMessage = Annotated[Auth | Subscribe, Field(discriminator="type")]
+class Ping(Part):
+    """Asks for the LSL time. `t` is the client's own clock, in seconds, and comes back in the `pong`."""
+
+    type: Literal["ping"]
+    t: float = 0.0
+
+
+class SendSamples(Part):
+    """Samples from a headset, one after another in `values`. Needs the upstream right.
+
+    head: x, y, z in metres, then the quaternion x, y, z, w.
+    gaze: the direction x (right), y (up), z (ahead), the pupil in mm or -1, and blink 0 or 1.
+    pointer: x, y in 0..1 from the top left, where a mouse or finger stands in for gaze.
+    """
+
+    type: Literal["samples"]
+    subject: str = Field(default="", description="may be empty where there is only one")
+    kind: Literal["head", "gaze", "pointer"]
+    t: list[float] = Field(min_length=1, max_length=512, description="LSL time of each sample")
+    values: list[Annotated[float, Field(ge=-1e9, le=1e9)]]
+
+
+class SendMarker(Part):
+    """An event from a headset or a game. Needs the upstream right."""
+
+    type: Literal["marker"]
+    subject: str = Field(default="", description="may be empty where there is only one")
+    t: float = Field(default=0.0, description="LSL time; 0 means on arrival")
+    label: str = Field(min_length=1, max_length=4096)
+
+
+ClientMessage = Annotated[Auth | Subscribe | Ping | SendSamples | SendMarker, Field(discriminator="type")]

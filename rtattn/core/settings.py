@@ -64,6 +64,16 @@ class MarkerSettings(Section):
     offset: float = Field(default=0.0, ge=-5, le=5)
 
 
+class OutputSettings(Section):
+    lsl: bool = False
+    osc: str | None = None
+
+
+class TrialSettings(Section):
+    allocation: str | None = None
+    yoked: str | None = None
+
+
 class ServerSettings(Section):
     host: str = "127.0.0.1"
     port: int = Field(default=8765, ge=0, le=65535)
@@ -84,10 +94,13 @@ class Settings(Section):
     subject: str = Field(default="s1", min_length=1, max_length=64)
     model: str = "default"
     record: str | None = None
+    protocol: str | None = None
     source: SourceSettings = SourceSettings()
     signal: SignalSettings = SignalSettings()
     erp: ErpSettings = ErpSettings()
     markers: MarkerSettings = MarkerSettings()
+    outputs: OutputSettings = OutputSettings()
+    trial: TrialSettings = TrialSettings()
     server: ServerSettings = ServerSettings()
     subjects: tuple[dict[str, Any], ...] = ()
 

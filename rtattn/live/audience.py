@@ -1,6 +1,6 @@
 """Where a subject's messages go."""
 
-from collections.abc import Container
+from collections.abc import Set
 from typing import Protocol
 
 from rtattn.core.messages import TopicMessage
@@ -11,6 +11,6 @@ class Audience(Protocol):
 
     def publish(self, message: TopicMessage) -> None: ...
 
-    def wanted(self, subject: str) -> Container[str]:
+    def wanted(self, subject: str) -> Set[str]:
         """The topics that anyone is subscribed to."""
         ...

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from rtattn.core.frame import Reason
-from rtattn.core.messages import Score
+from rtattn.core.frame import BLOCKS, Reason
+from rtattn.core.messages import Feedback, Score
 from rtattn.live.problems import Problems
 from rtattn.live.safe_file import SafeFile
 from rtattn.sources import xdf_writer as xdf
@@ -34,8 +34,22 @@ SCORES = Header(
     0,
     format="double64",
 )
+FEEDBACK_FIELDS = (
+    "level",
+    "reward",
+    "inhibited",
+    "valid",
+    "reason",
+    "block",
+    "block_index",
+    "seconds_left",
+    "reward_rate",
+    "seq",
+)
+FEEDBACK = Header("rtattn feedback", OWN_TYPE + "feedback", FEEDBACK_FIELDS, 0, format="double64")
 SESSION = Header("rtattn session", SESSION_TYPE, ("event",), 0, format="string")
 REASON_CODES = {reason.value: code for code, reason in enumerate(Reason)}
+_CODES = REASON_CODES | {block: code for code, block in enumerate(BLOCKS)}
 
 
 @dataclass
@@ -58,7 +72,7 @@ class Recorder:
         self.eeg_samples = 0
         self._problems = problems
         self._queue: deque[tuple[Hashable, Header, Packet]] = deque()
-        self._scores: deque[Score] = deque()
+        self._messages: deque[Score | Feedback] = deque()
         self._streams: dict[Hashable, _Stored] = {}
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="rtattn-recorder", daemon=True)
@@ -68,15 +82,15 @@ class Recorder:
         """Packets with the same key are one stream."""
         self._queue.append((key, header, packet))
 
-    def add_score(self, score: Score) -> None:
-        self._scores.append(score)
+    def add_message(self, message: Score | Feedback) -> None:
+        self._messages.append(message)
 
     def add_text(self, header: Header, time: float, text: str) -> None:
         self.add(header.name, header, Packet(np.array([[text]], object), np.array([time]), 0.0))
 
-    def add_event(self, time: float, event: str, **details: Any) -> None:
-        """Something that changed the scoring, at the count of EEG samples recorded so far."""
-        self.add_text(SESSION, time, json.dumps({"event": event, "sample": self.eeg_samples, **details}))
+    def add_event(self, time: float, event: str, ago: int = 0, **details: Any) -> None:
+        """Something that changed the scoring, `ago` samples before the end of the EEG recorded so far."""
+        self.add_text(SESSION, time, json.dumps({"event": event, "sample": self.eeg_samples - ago, **details}))
 
     def close(self) -> None:
         self._stop.set()
@@ -105,9 +119,12 @@ class Recorder:
             self._problems.report(f"Cannot write {self.path.name}: {error.strerror}. {outlook}.")
 
     def _encode(self) -> None:
-        if scores := [self._scores.popleft() for _ in range(len(self._scores))]:
-            rows = [(s.attention, s.valid, s.calibrated, REASON_CODES[s.reason], s.seq) for s in scores]
-            self.add(SCORES.name, SCORES, Packet(np.array(rows, float), np.array([s.t for s in scores]), 0.0))
+        sent = [self._messages.popleft() for _ in range(len(self._messages))]
+        for header in (SCORES, FEEDBACK):
+            if own := [message for message in sent if header.type == OWN_TYPE + message.type]:
+                fields = [[getattr(message, label) for label in header.labels] for message in own]
+                rows = [[_CODES[value] if isinstance(value, str) else value for value in row] for row in fields]
+                self.add(header.name, header, Packet(np.array(rows, float), np.array([m.t for m in own]), 0.0))
         batches: dict[tuple[Hashable, Header], list[Packet]] = defaultdict(list)
         for _ in range(len(self._queue)):
             key, header, packet = self._queue.popleft()

@@ -1,26 +1,24 @@
-"""One subject's scoring and recording. Everything here runs on that subject's thread."""
+"""One subject's scoring. Everything here runs on that subject's thread."""
 
-import platform
 import time
-from importlib.metadata import version
-from pathlib import Path
 
 from rtattn.core.errors import InputError
 from rtattn.core.frame import Frame, Reason
-from rtattn.core.messages import MarkerEvent, Score
+from rtattn.core.messages import MarkerEvent
 from rtattn.core.settings import Settings, SourceSettings
 from rtattn.core.streams import Chunk, Marker, StreamSpec
-from rtattn.core.version import __version__
+from rtattn.feedback.engine import FeedbackEngine
+from rtattn.feedback.protocol import Protocol, load_protocol
 from rtattn.live.audience import Audience
+from rtattn.live.door import Door
 from rtattn.live.link import Link
+from rtattn.live.outputs import Outputs
 from rtattn.live.problems import Problems
-from rtattn.live.recorder import REASON_CODES, Recorder
-from rtattn.live.safe_file import checked_folder
+from rtattn.live.scribe import Events, Scribe
 from rtattn.live.topics import Topics
+from rtattn.live.trial import Trial
 from rtattn.pipeline import Pipeline
-from rtattn.pipeline.session_events import RECORDING_FORMAT
 from rtattn.scoring.bundle import Model
-from rtattn.sources.header import Header
 from rtattn.sources.inlet import Packet
 from rtattn.sources.lsl import local_clock
 
@@ -30,28 +28,29 @@ MAX_EARLY_MARKERS = 1000
 
 
 class Session:
-    """Turns packets into scores and other messages, and records both."""
+    """Turns packets into scores and other messages, and carries out the operator's actions."""
 
     def __init__(self, settings: Settings, model: Model, audience: Audience, problems: Problems) -> None:
-        self.settings, self.model = settings, model
-        self._audience, self._problems = audience, problems
+        self.settings, self.model, self._problems = settings, model, problems
         self.name = settings.subject
+        protocol = load_protocol(settings.protocol) if settings.protocol else None
+        self._trial = Trial(settings, protocol) if settings.trial.allocation or settings.trial.yoked else None
+        self.scribe = Scribe(self.name, problems, self._opening_events)
+        self.door = Door(self.name, audience, Outputs(settings, problems), self.scribe, self._trial is not None)
         self.pipeline: Pipeline | None = None
         self.topics: Topics | None = None
-        self.recorder: Recorder | None = None
+        self.feedback: FeedbackEngine | None = None
         self.frame: Frame | None = None
-        self.score: Score | None = None
         self.skipped_seconds = 0.0
         self.scored_link: Link | None = None
-        self._recorded_eeg: Header | None = None
         self._early_markers: list[Marker] = []
         self._unsent: list[tuple[Frame, int]] = []
-        self._scored_at = 0.0
+        if protocol is not None:
+            self.run_protocol(protocol)
 
     def take(self, link: Link, packet: Packet) -> None:
         """Record a packet, and score it."""
-        if self.recorder is not None:
-            self._record(self.recorder, link, packet)
+        self.scribe.packet(link, packet, self.pipeline if link is self.scored_link else None)
         if link.converter is None or link.problem:
             return
         try:
@@ -70,23 +69,24 @@ class Session:
         """What can wait until the scores are out."""
         if self.pipeline is None or self.topics is None:
             return
-        wanted = self._audience.wanted(self.name)
+        wanted = self.door.wanted
         unsent, self._unsent = self._unsent, []
         with self._problems.caught("Building a topic"):
             for frame, seq in unsent:
                 for message in self.topics.of_frame(frame, seq, wanted):
-                    self._audience.publish(message)
+                    self.door.send(message)
             for message in self.topics.of_samples(wanted):
-                self._audience.publish(message)
-        self.pipeline.wants_motion = "motion" in wanted
+                self.door.send(message)
         self.pipeline.catch_up()
 
     def report_invalid(self, reason: Reason) -> None:
         """Tell clients that the last score is stale: at once, and then twice a second."""
-        last = self.score
-        if last is not None and (last.reason != reason or time.monotonic() - self._scored_at > INVALID_SCORE_SECONDS):
+        last = self.door.score
+        if last and (last.reason != reason or time.monotonic() - self.door.scored_at > INVALID_SCORE_SECONDS):
             calibrated = self.pipeline is not None and self.pipeline.calibration.complete
-            self._send_score(last.t, last.attention, calibrated, reason)
+            self.door.send_score(last.t, last.attention, calibrated, reason)
+            if (engine := self.feedback) is not None:
+                self.door.send_feedback(engine.withheld(reason), engine.protocol.name, len(engine.protocol.blocks))
 
     def start_afresh(self) -> None:
         """After an error, when the pipeline's state cannot be trusted. The baseline is kept."""
@@ -98,19 +98,37 @@ class Session:
         if self.pipeline is None:
             raise InputError("There is no EEG to calibrate on yet. Connect the stream first.")
         self.pipeline.recalibrate(seconds)
-        self._record_event("recalibrate", seconds=seconds)
+        self.scribe.event("recalibrate", seconds=seconds)
 
     def use_model(self, model: Model) -> None:
         self.model = model
         if self.pipeline is not None:
             self.pipeline.model = model
-        self._record_event("model", model=model.source, sha256=model.sha256)
+        self.scribe.event("model", model=model.source, sha256=model.sha256)
 
     def use_source(self, source: SourceSettings) -> None:
         if source.channels != self.settings.source.channels:
             self.pipeline = None
         self.settings = self.settings.model_copy(update={"source": source})
-        self._record_event("source", source=source.model_dump(mode="json"))
+        self.scribe.event("source", source=source.model_dump(mode="json"))
+
+    def run_protocol(self, protocol: Protocol) -> None:
+        """Start from its first block, as soon as there is EEG."""
+        if self._trial is not None and protocol != self._trial.protocol:
+            raise InputError(f'This trial is blinded, and runs only "{self._trial.protocol.name}". Choose that.')
+        engine = FeedbackEngine(protocol, self.settings.signal.hop, self._trial.yoke if self._trial else None)
+        if self.pipeline is not None:
+            self.pipeline.give_feedback(engine)
+        self.feedback = engine
+        self.scribe.event("protocol", protocol=protocol.model_dump(mode="json", exclude_unset=True))
+
+    def stop_protocol(self) -> None:
+        engine, self.feedback = self.feedback, None
+        if engine is not None:
+            if self.pipeline is not None:
+                self.pipeline.give_feedback(None)
+            self.door.send_feedback(engine.finish(), engine.protocol.name, len(engine.protocol.blocks))
+            self.scribe.event("protocol", protocol=None)
 
     def clear_erps(self) -> None:
         if self.pipeline is not None and self.topics is not None:
@@ -118,68 +136,26 @@ class Session:
             self.topics.resend_erps()
 
     def add_note(self, text: str) -> None:
-        now = local_clock()
-        if self.recorder is None:
+        if self.scribe.recorder is None:
             raise InputError("Notes are kept in the recording. Start one first.")
-        self._record_event("note", text=text)
-        self._audience.publish(MarkerEvent(subject=self.name, t=now, label=f"Note: {text}"))
+        self.scribe.event("note", text=text)
+        self.door.send(MarkerEvent(subject=self.name, t=local_clock(), label=f"Note: {text}"))
 
-    def start_recording(self, folder: str | Path) -> Path:
-        if self.recorder is None:
-            self.recorder = Recorder(checked_folder(folder), self.name, self._problems)
-            self._recorded_eeg = None
-            self._record_event(
-                "start",
-                format_version=RECORDING_FORMAT,
-                settings=self.settings.model_dump(mode="json", exclude={"server", "record", "subjects"}),
-                model=self.model.source,
-                sha256=self.model.sha256,
-                reasons=list(REASON_CODES),
-                versions={"rtattn": __version__, "python": platform.python_version()}
-                | {name: version(name) for name in ("numpy", "scipy", "onnxruntime", "pylsl")},
-            )
-        return self.recorder.path
-
-    def stop_recording(self) -> Recorder | None:
-        """The caller closes the recorder, which waits for the disk."""
-        recorder, self.recorder = self.recorder, None
-        return recorder
-
-    def _record_event(self, event: str, **details: object) -> None:
-        if self.recorder is not None:
-            self.recorder.add_event(local_clock(), event, **details)
-
-    def _record(self, recorder: Recorder, link: Link, packet: Packet) -> None:
-        if "eeg" in link.roles:
-            before, header = self._recorded_eeg, link.header
-            if before and (before.name, before.labels, before.sfreq) != (
-                header.name,
-                header.labels,
-                header.sfreq,
-            ):
-                # A file holds one montage, so that it can be scored as a whole.
-                with self._problems.caught("Starting the next recording"):
-                    self.stop_recording()
-                    try:
-                        self.start_recording(recorder.path.parent)
-                        recorder.close()
-                    finally:
-                        recorder = self.recorder = self.recorder or recorder
-            pipeline = self.pipeline if link is self.scored_link else None
-            if self._recorded_eeg is None and pipeline is not None and pipeline.calibration.complete:
-                assert pipeline.baseline is not None
-                self._record_event("resume", baseline=pipeline.baseline.to_dict(), skip=pipeline.samples_to_next_frame)
-            self._recorded_eeg = header
-            recorder.eeg_samples += len(packet.stamps)
-        recorder.add((link.header.uid, link.since, packet.epoch), link.header, packet)
+    def _opening_events(self) -> Events:
+        settings = self.settings.model_dump(mode="json", exclude={"server", "record", "subjects", "trial", "outputs"})
+        start = {"settings": settings, "model": self.model.source, "sha256": self.model.sha256}
+        events: Events = {"start": start | {"blinded": self.door.blinded}}
+        if self.feedback is not None:
+            events["protocol"] = {"protocol": self.feedback.protocol.model_dump(mode="json", exclude_unset=True)}
+        return events
 
     def _take_marker(self, marker: Marker) -> None:
         if self.pipeline is not None:
             self.pipeline.push(marker)
         else:
             self._early_markers = [*self._early_markers[-MAX_EARLY_MARKERS:], marker]
-        if "marker" in self._audience.wanted(self.name):
-            self._audience.publish(MarkerEvent(subject=self.name, t=marker.time, label=marker.label))
+        if "marker" in self.door.wanted:
+            self.door.send(MarkerEvent(subject=self.name, t=marker.time, label=marker.label))
 
     def _take_eeg(self, link: Link, chunk: Chunk, restarted: bool) -> None:
         starting = link is not self.scored_link or self.pipeline is None
@@ -196,15 +172,19 @@ class Session:
         self.skipped_seconds += seconds * stalled
         for frame in pipeline.push(chunk, newest_only=bool(stalled)):
             self.frame = frame
-            self._unsent.append((frame, self._send_score(frame.t, frame.attention, frame.calibrated, frame.reason)))
+            self._unsent.append((frame, self.door.send_score(frame.t, frame.attention, frame.calibrated, frame.reason)))
+            if frame.feedback is not None and (engine := self.feedback) is not None:
+                self.door.send_feedback(frame.feedback, engine.protocol.name, len(engine.protocol.blocks))
+        for sample, length in pipeline.baseline_blocks:
+            self.scribe.event("recalibrate", ago=pipeline.windows.raw.count - sample, seconds=length)
+        pipeline.baseline_blocks.clear()
+        if self.feedback is not None and self.feedback.finished:
+            self.stop_protocol()
 
     def _follow(self, spec: StreamSpec) -> None:
         """Go on after a gap where the same device is back, and start anew for another."""
         old = self.pipeline
-        same_device = old is not None and (old.spec.name, set(old.spec.channels)) == (
-            spec.name,
-            set(spec.channels),
-        )
+        same_device = old is not None and (old.spec.name, set(old.spec.channels)) == (spec.name, set(spec.channels))
         if old is not None and same_device and (old.spec.channels, old.spec.sfreq) == (spec.channels, spec.sfreq):
             old.mark_gap()
             old.spec = spec
@@ -215,26 +195,15 @@ class Session:
     def _build_pipeline(self, spec: StreamSpec, baseline_from: Pipeline | None) -> None:
         calibration = baseline_from.calibration if baseline_from else None
         baseline = calibration.baseline if calibration and calibration.complete else None
-        self.pipeline = Pipeline(spec, self.settings, self.model, baseline)
-        self.topics = Topics(self.name, self.pipeline)
+        self.pipeline = pipeline = Pipeline(spec, self.settings, self.model, baseline)
+        pipeline.wants_motion = False
+        self.topics = Topics(self.name, pipeline)
         self.frame, self._unsent = None, []
         for marker in self._early_markers:
-            self.pipeline.push(marker)
+            pipeline.push(marker)
         self._early_markers = []
-
-    def _send_score(self, t: float, attention: float, calibrated: bool, reason: Reason) -> int:
-        self.score = Score(
-            subject=self.name,
-            seq=self.score.seq + 1 if self.score else 1,
-            t=t,
-            age_ms=round(1000 * (local_clock() - t), 2),
-            attention=round(attention, 6),
-            valid=reason is Reason.NONE,
-            calibrated=calibrated,
-            reason=reason.value,
-        )
-        self._audience.publish(self.score)
-        self._scored_at = time.monotonic()
-        if self.recorder is not None:
-            self.recorder.add_score(self.score)
-        return self.score.seq
+        try:
+            pipeline.give_feedback(self.feedback)
+        except InputError as error:
+            self._problems.report(str(error))
+            self.stop_protocol()

@@ -42,7 +42,9 @@ def status_of(session: Session, state: State, message: str, links: list[Link], e
         window_lag_ms=1000 * (WINDOW_SECONDS / 2 + session.settings.signal.smoothing),
         skipped_seconds=round(session.skipped_seconds, 1),
         notes=[note for link in links for note in link.notes],
-        recording=session.recorder.path.name if session.recorder else "",
+        recording=session.scribe.recorder.path.name if session.scribe.recorder else "",
+        protocol=session.feedback.protocol.name if session.feedback else "",
+        blinded=session.door.blinded,
         errors=errors,
     )
     pipeline, frame = session.pipeline, session.frame
@@ -51,7 +53,7 @@ def status_of(session: Session, state: State, message: str, links: list[Link], e
         status.calibrated = pipeline.calibration.complete
         status.baseline_progress = round(pipeline.calibration.progress, 2)
         status.loss, status.gaps = round(pipeline.loss, 2), pipeline.gaps
-        status.notes += pipeline.calibration.notes
+        status.notes += [] if session.door.blinded else pipeline.calibration.notes
         if pipeline.erps.refused:
             limit = session.settings.erp.max_conditions
             status.notes.append(f"Markers of more than {limit} kinds are not averaged. Raise erp.max_conditions.")

@@ -37,7 +37,7 @@ class Subject:
         self.problems = Problems()
         self.session = Session(settings, model, audience, self.problems)
         self.picker = Picker(settings.source, alone, self._connect)
-        self._audience = audience
+        self._uplinks: list[Link] = []
         self._inbox: deque[Callable[[], None]] = deque()
         self._wake, self._stop = threading.Event(), threading.Event()
         self._reading: Link | None = None
@@ -47,7 +47,7 @@ class Subject:
 
     def start(self) -> None:
         if self.session.settings.record is not None:
-            self.session.start_recording(self.session.settings.record)
+            self.session.scribe.start(self.session.settings.record)
         self._thread.start()
 
     def stop(self) -> None:
@@ -81,6 +81,23 @@ class Subject:
     def deliver(self, link: Link, packet: Packet) -> None:
         self.post(lambda: self.session.take(link, packet))
 
+    def add_uplink(self, link: Link) -> None:
+        """Take a stream that a client sends."""
+
+        def add() -> None:
+            self._uplinks.append(link)
+            self._settle_uplinks()
+
+        self.post(add)
+
+    def _settle_uplinks(self) -> None:
+        """Two trackers of one kind would be mixed, so all but the first that flows are only recorded."""
+        self._uplinks = [link for link in self._uplinks if not link.closed.is_set()]
+        taken = {role for link in self.picker.optional if not link.silent for role in link.roles} - {"markers"}
+        for link in self._uplinks:
+            link.problem = "Another stream has its role." if link.roles[0] in taken else ""
+            taken |= set() if link.silent else {link.roles[0]} - {"markers"}
+
     def _connect(self, link: Link, found: Found) -> None:
         if "eeg" in link.roles:
             link.connect(found.info, self.problems, lambda link: self.post(lambda: self._read_from(link)))
@@ -112,7 +129,8 @@ class Subject:
             for link in self.picker.links:
                 link.thread.join()
             self._empty_inbox()
-        if recorder := self.session.stop_recording():
+        self.session.door.close()
+        if recorder := self.session.scribe.stop():
             recorder.close()
 
     def _step(self) -> None:
@@ -125,13 +143,13 @@ class Subject:
         else:
             pipeline = session.pipeline if session.scored_link is link else None
             packets = link.pull(pipeline.samples_to_next_frame if pipeline else PROBE_BATCH)
-        last_score = session.score
+        last_score = session.door.score
         if self._inbox:
             self._empty_inbox()
         for packet in packets:
             assert link is not None
             session.take(link, packet)
-        if session.score is not last_score:
+        if session.door.score is not last_score:
             time.sleep(YIELD_SECONDS)
         session.idle_work()
         self._publish_status()
@@ -145,8 +163,10 @@ class Subject:
         state, message = state_of(self.session, self.picker.eeg, self.picker.waiting_for)
         changed = (state, message) != (self.status.state, self.status.message)
         if force or changed or time.monotonic() - self._status_at > STATUS_SECONDS:
-            self.status = status_of(self.session, state, message, self.picker.links, self.problems.current)
+            self._settle_uplinks()
+            links = [*self.picker.links, *self._uplinks]
+            self.status = status_of(self.session, state, message, links, self.problems.current)
             self._status_at = time.monotonic()
-            self._audience.publish(self.status)
+            self.session.door.send(self.status)
         if state not in ("calibrating", "running"):
             self.session.report_invalid(Reason.GAP if state == "filling" else Reason.NO_DATA)

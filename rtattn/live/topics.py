@@ -52,8 +52,8 @@ class Topics:
                 size=image.shape[1],
                 values=_numbers(image, 2),
             )
-        if "motion" in wanted and frame.motion is not None:
-            yield self._motion(frame.motion, seq, t)
+        if "motion" in wanted and self._pipeline.motion.tracks:
+            yield self._motion(self._pipeline.motion.features(t), seq, t)
         if "quality" in wanted and frame.sample - self._quality_sample >= QUALITY_SECONDS * self._pipeline.spec.sfreq:
             self._quality_sample = frame.sample
             x, y = (_numbers(axis, 3) for axis in positions_2d(channels).T)

@@ -21,6 +21,7 @@ from rtattn.dsp.stamps import breaks
 from rtattn.features.baseline import Baseline
 from rtattn.features.erp import RunningErps
 from rtattn.features.motion import Motion
+from rtattn.feedback.engine import FeedbackEngine
 from rtattn.pipeline.calibration import Calibration
 from rtattn.pipeline.channels import check_scorable, eog_rows, scalp_picks
 from rtattn.pipeline.playback import in_time_order
@@ -69,6 +70,9 @@ class Pipeline:
         self.erps = RunningErps(self.channels, spec.sfreq, settings.erp, signal.mains)
         self.motion = Motion()
         self.wants_motion = True
+        # The sample and length of each baseline that a protocol began, for a recorder to take away.
+        self.baseline_blocks: list[tuple[int, float]] = []
+        self._feedback: FeedbackEngine | None = None
         self.attention = 0.5
         self.loss = 0.0
         self.gaps = 0
@@ -122,6 +126,12 @@ class Pipeline:
         self.catch_up()
         self.calibrated_at = 0
         self.calibration.restart(seconds or self.settings.signal.baseline_seconds)
+
+    def give_feedback(self, engine: FeedbackEngine | None) -> None:
+        """Run a protocol on the frames from here on, or none."""
+        if engine is not None:
+            engine.bind(self.channels, self.spec.sfreq)
+        self._feedback = engine
 
     def catch_up(self) -> None:
         """Do the half-second work that no frame waits for. `push` does it too; call it when idle."""
@@ -197,8 +207,19 @@ class Pipeline:
                     self._frames += 1
                     self._next_frame = self._start + self.windows.length + round(self._frames * self._hop)
                     if not newest_only or len(times) - end < self._next_frame - count:
-                        frames.append(self._frame(count, float(times[end - 1])))
+                        frames.append(self._with_feedback(self._frame(count, float(times[end - 1]))))
         return frames
+
+    def _with_feedback(self, frame: Frame) -> Frame:
+        if self._feedback is not None:
+            seconds = self._feedback.starts_baseline
+            recent = self.windows.clean.read(frame.sample - self.windows.spectrum.length, frame.sample)
+            projection = self.windows.projection
+            frame.feedback = self._feedback.step(frame, recent if projection is None else projection @ recent)
+            if seconds:
+                self.recalibrate(seconds)
+                self.baseline_blocks.append((frame.sample, seconds))
+        return frame
 
     def _feed_erps(self) -> None:
         windows, start, end = self.windows, self._given_to_erps, self.windows.raw.count

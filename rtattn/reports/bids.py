@@ -41,7 +41,7 @@ def write_bids(recording: Recording, root: Path, entities: dict[str, Any], mains
         raw.set_annotations(_annotations(recording))
         codes = {label: code for code, label in enumerate(sorted(set(raw.annotations.description)), start=1)}
         mne_bids.write_raw_bids(raw, path, event_id=codes or None, allow_preload=True, format="BrainVision")
-    others = {stream.spec.kind: stream for stream in recording.streams if stream is not eeg}
+    others: dict[str, Stream] = {stream.spec.kind: stream for stream in recording.streams if stream is not eeg}
     for name, stream in {**others, **recording.outputs}.items():
         _write_physio(
             path.copy().update(recording=name, suffix="physio", extension=".tsv.gz", check=False), stream, eeg

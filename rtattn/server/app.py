@@ -12,6 +12,7 @@ from rtattn.live.service import Service
 from rtattn.server import routes
 from rtattn.server.access import Access, Guard
 from rtattn.server.hub import Hub
+from rtattn.server.pages import add_pages
 from rtattn.server.websocket import Conversation
 
 
@@ -23,6 +24,7 @@ def create_app(service: Service, hub: Hub, access: Access) -> FastAPI:
     app.add_middleware(Guard, access=access)
     app.include_router(routes.reading)
     app.include_router(routes.operating)
+    add_pages(app)
 
     @app.exception_handler(InputError)
     async def bad_input(request: Request, error: InputError) -> JSONResponse:

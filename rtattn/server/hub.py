@@ -1,7 +1,7 @@
 """Hands messages from subjects' threads to WebSocket clients."""
 
 import asyncio
-from collections.abc import Container, Hashable
+from collections.abc import Hashable, Set
 
 from rtattn.core.messages import DEFAULT_TOPICS, Erp, MarkerEvent, ServerMessage, Topic, TopicMessage
 from rtattn.server.socket_protocol import PacedSocket, text_frame
@@ -57,7 +57,7 @@ class Hub:
             )
             self.loop.call_soon_threadsafe(self._fan_out, message.subject, message.type, detail, _frame(message))
 
-    def wanted(self, subject: str) -> Container[str]:
+    def wanted(self, subject: str) -> Set[str]:
         return self._wanted.get(subject, self._wanted_of_all)
 
     def add(self, listener: Listener) -> None:

@@ -8,8 +8,9 @@ from pydantic import Field
 
 from rtattn.core.messages import Right, Status
 from rtattn.core.settings import SourceSettings
-from rtattn.core.toml import Section
+from rtattn.core.toml import Section, shipped_names
 from rtattn.core.version import __version__
+from rtattn.feedback.protocol import load_protocol
 from rtattn.live.service import Service
 from rtattn.live.session import Session
 from rtattn.live.subject import Subject
@@ -54,6 +55,10 @@ class ModelChoice(Section):
     model: str = Field(min_length=1, max_length=1024)
 
 
+class ProtocolChoice(Section):
+    protocol: str = Field(min_length=1, max_length=1024)
+
+
 class Note(Section):
     text: str = Field(min_length=1, max_length=1000)
 
@@ -83,6 +88,35 @@ def models() -> dict[str, list[str]]:
     return {"models": shipped_models()}
 
 
+@reading.get("/protocols")
+def protocols(service: TheService) -> dict[str, Any]:
+    """The shipped protocols and those in the settings. `protocol` is what to send to start one."""
+    configured = (subject.session.settings.protocol for subject in service.subjects.values())
+    loaded = {name: load_protocol(name) for name in [*shipped_names("protocols"), *filter(None, configured)]}
+    return {
+        "protocols": [
+            {
+                "protocol": key,
+                "name": one.name,
+                "description": one.description,
+                "seconds": sum(b.seconds for b in one.blocks),
+            }
+            for key, one in loaded.items()
+        ]
+    }
+
+
+@operating.put("/protocol")
+def run_protocol(subject: TheSubject, body: ProtocolChoice) -> Status:
+    protocol = load_protocol(body.protocol)
+    return done(subject, lambda session: session.run_protocol(protocol))
+
+
+@operating.delete("/protocol")
+def stop_protocol(subject: TheSubject) -> Status:
+    return done(subject, Session.stop_protocol)
+
+
 @operating.post("/calibrate")
 def calibrate(subject: TheSubject, body: Annotated[Calibrate | None, Body()] = None) -> Status:
     return done(subject, lambda session: session.recalibrate(body.seconds if body else None))
@@ -108,12 +142,12 @@ def pick_streams(subject: TheSubject, body: SourceSettings) -> Status:
 
 @operating.post("/recording")
 def start_recording(subject: TheSubject) -> Status:
-    return done(subject, lambda session: session.start_recording(session.settings.record or DEFAULT_RECORD_FOLDER))
+    return done(subject, lambda session: session.scribe.start(session.settings.record or DEFAULT_RECORD_FOLDER))
 
 
 @operating.delete("/recording")
 def stop_recording(subject: TheSubject) -> Status:
-    if recorder := subject.call(Session.stop_recording):
+    if recorder := subject.call(lambda session: session.scribe.stop()):
         recorder.close()
     return subject.status
 

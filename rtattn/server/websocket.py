@@ -8,14 +8,16 @@ from pydantic import TypeAdapter, ValidationError
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from rtattn.core.errors import InputError, suggestion
-from rtattn.core.messages import TOPICS, Error, Hello, Right, Subscribed
-from rtattn.core.requests import Auth, ClientMessage, Subscribe
+from rtattn.core.messages import TOPICS, Error, Hello, Pong, Right, Subscribed
+from rtattn.core.requests import Auth, ClientMessage, Ping, Subscribe
 from rtattn.core.toml import first_problem
 from rtattn.core.version import __version__
 from rtattn.live.service import Service
+from rtattn.live.uplink import Uplink
 from rtattn.server.access import Access
 from rtattn.server.hub import Hub, Listener
 from rtattn.server.socket_protocol import SCOPE_KEY
+from rtattn.sources.lsl import local_clock
 
 AUTH_SECONDS = 5.0
 MESSAGES_PER_SECOND = 300
@@ -44,6 +46,7 @@ class Conversation:
     def __init__(self, websocket: WebSocket, service: Service, hub: Hub, access: Access) -> None:
         self._websocket, self._service, self._hub, self._access = websocket, service, hub, access
         self._listener = Listener(websocket.scope["extensions"][SCOPE_KEY]["socket"])
+        self._uplink = Uplink()
         self._allowance, self._allowance_at = float(BURST), time.monotonic()
 
     async def run(self) -> None:
@@ -93,6 +96,7 @@ class Conversation:
                     listener.reply(Error(message=str(error)))
         finally:
             self._hub.remove(listener)
+            self._uplink.close()
 
     async def _receive(self) -> str | bytes:
         message = await self._websocket.receive()
@@ -109,6 +113,12 @@ class Conversation:
     def _handle(self, message: ClientMessage) -> None:
         if isinstance(message, Subscribe):
             self._subscribe(message)
+        elif isinstance(message, Ping):
+            self._listener.reply(Pong(t=message.t, server_t=local_clock()))
+        elif not isinstance(message, Auth):
+            if "upstream" not in self._rights:
+                raise InputError("This token may not send data. Use the upstream token.")
+            self._uplink.take(self._service.subject(message.subject), message)
 
     def _subscribe_from_address(self) -> None:
         query = self._websocket.query_params

@@ -22,7 +22,7 @@ def slow_swings(times: FloatArray) -> FloatArray:
 
 
 def _bump(times: FloatArray, centre: float, width: float) -> FloatArray:
-    return np.exp(-0.5 * ((times - centre) / width) ** 2)
+    return np.asarray(np.exp(-0.5 * ((times - centre) / width) ** 2))
 
 
 class _Noise:

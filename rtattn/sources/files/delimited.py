@@ -98,8 +98,8 @@ def _by_header(table: Table) -> _Layout:
     events = [column for column, name in enumerate(names) if TRIGGER.fullmatch(name) or _EVENT_NAME.fullmatch(name)]
 
     def holds_numbers(column: int) -> bool:
-        first = next((row[column] for row in table.rows[:1000] if column < len(row) and row[column].strip()), "")
-        return is_number(first) or scalp_label(names[column]) is not None
+        cells = (row[column] for row in table.rows[:100] if column < len(row))
+        return any(map(is_number, cells)) or scalp_label(names[column]) is not None
 
     signals = [c for c, name in enumerate(names) if name and c not in times + events and holds_numbers(c)]
     # Beside its raw EEG, Mind Monitor has band powers and contact quality under the same electrodes' names.

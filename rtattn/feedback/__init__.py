@@ -1,0 +1,1 @@
+"""Scores and band amplitudes to levels and rewards."""

@@ -1,0 +1,31 @@
+"""The monitor, the game and the protocol's schema. None of them holds data, so none needs a token."""
+
+import mimetypes
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+from rtattn.core.schema import protocol_schema
+
+WEB = Path(__file__).with_name("web")
+
+
+def add_pages(app: FastAPI) -> None:
+    # The Windows registry may call .js plain text, which browsers refuse as a module.
+    mimetypes.add_type("text/javascript", ".js")
+    app.mount("/static", StaticFiles(directory=WEB))
+
+    @app.get("/", include_in_schema=False)
+    async def monitor() -> FileResponse:
+        return FileResponse(WEB / "monitor/index.html")
+
+    @app.get("/play", include_in_schema=False)
+    async def game() -> FileResponse:
+        return FileResponse(WEB / "play/index.html")
+
+    @app.get("/schema.json", include_in_schema=False)
+    def schema() -> dict[str, Any]:
+        return protocol_schema()
