@@ -56,6 +56,9 @@ class Model:
         # One window is too little work to share, and idle worker threads would spin.
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = 4
+        if "AVX512_ICL" not in np.show_config(mode="dicts")["SIMD Extensions"].get("found", ()):
+            # Without VNNI, x86 overflows in 8-bit convolutions unless it takes this slower path.
+            options.add_session_config_entry("session.x64quantprecision", "1")
         self._session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
         self._outputs = [self._session.get_outputs()[0].name]
 

@@ -59,6 +59,13 @@ def markdown_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
+def _quantisation(training: dict[str, Any]) -> str:
+    if not training.get("quantisation", {}).get("used"):
+        return ""
+    change = training["quantisation"]["largest_change"]
+    return f"The final model has 8-bit convolutions, which moved no training window's score by over {change:.4f}.\n\n"
+
+
 def condition_card(name: str, model: Model, about: str, command: str) -> str:
     training, validation = model.manifest.training, model.manifest.validation
     simulated = "**Trained on simulated data: the figures say nothing about people.**\n\n" * training["simulated"]
@@ -80,7 +87,7 @@ Invalid windows are left out. The error is the mean absolute one, beside that of
 
 {markdown_table(FIGURE_COLUMNS, figure_rows(validation["montages"]))}
 
-{about.strip() or NO_CREDIT}
+{_quantisation(training)}{about.strip() or NO_CREDIT}
 
 ## Rebuild
 

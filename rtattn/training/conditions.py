@@ -83,6 +83,10 @@ class ConditionTraining:
             "simulated": any(entry.recording.eeg.spec.simulated for entry in entries),
             "files": {entry.sha256: entry.recording.name for entry in entries},
         }
+        if kind == "cnn":
+            from rtattn.training.quantise import quantised
+
+            return quantised(model, examples_of(blocks, ["image"]).inputs)
         return model
 
     def _blocks(self) -> list[Block]:
