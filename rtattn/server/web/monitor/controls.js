@@ -1,0 +1,121 @@
+// What the operator can do to the chosen subject.
+import { request } from "./api.js";
+import { el, minutes, setOptions, setText } from "./dom.js";
+import { streamPicker } from "./streams.js";
+
+const FOLDER = "";
+const DONE_MS = 5000;
+
+/** A titled form, so that Enter in any of its fields acts. */
+function group(title, act, ...children) {
+  const onsubmit = (event) => (event.preventDefault(), act());
+  return el("form.control", { onsubmit }, el("span", {}, title), ...children);
+}
+
+const line = (...children) => el("div.row", {}, ...children);
+
+export class Controls {
+  #outcome = el("p.banner", { id: "outcome", role: "alert", hidden: "" });
+  #updates = [];
+  #busy = false;
+  #timer;
+
+  constructor(subject, { mayOperate, askForToken }) {
+    Object.assign(this, { subject, mayOperate });
+    const picker = streamPicker(subject);
+    const streams = group("Source", picker.open, el("button", {}, "Pick streams"));
+    this.fieldset = el("fieldset", { "aria-label": "Controls" }, streams, this.#baseline(), this.#model(), this.#recording(), this.#protocol());
+    const game = el("a.button", { href: `/play?${new URLSearchParams({ subject: subject.name })}`, target: "_blank" }, "Open the game ↗");
+    const readOnly = el("p.banner.warn", {}, "This token can only watch. ", el("button", { onclick: () => askForToken("") }, "Use another token"));
+    this.nodes = [...(mayOperate ? [] : [readOnly]), this.fieldset, game, this.#outcome, picker.node];
+    this.fieldset.disabled = true;
+  }
+
+  get enabled() {
+    return this.mayOperate && this.subject.online;
+  }
+
+  update() {
+    this.fieldset.disabled = !this.enabled;
+    for (const update of this.#updates) update(this.subject.status);
+  }
+
+  /** Calls a route for this subject, and shows `done` or the reason for a refusal. Gives whether it worked. */
+  async act(method, route, body, done) {
+    if (this.#busy) return false;
+    this.#busy = true;
+    try {
+      this.subject.take(await request(method, route, { subject: this.subject.name, body }));
+      this.#say(done, "good");
+      return true;
+    } catch (error) {
+      this.#say(error.message, "bad");
+      return false;
+    } finally {
+      this.#busy = false;
+    }
+  }
+
+  #say(text, tone) {
+    clearTimeout(this.#timer);
+    Object.assign(this.#outcome, { textContent: text, className: `banner ${tone}`, hidden: false });
+    if (tone === "good") this.#timer = setTimeout(() => (this.#outcome.hidden = true), DONE_MS);
+  }
+
+  #load(route, use) {
+    request("GET", route).then((answer) => use(answer[route]), (error) => this.#say(error.message, "bad"));
+  }
+
+  #baseline() {
+    const seconds = el("input", { type: "number", min: 1, max: 600, placeholder: "seconds", "aria-label": "Baseline seconds" });
+    const act = () => this.act("POST", "calibrate", { seconds: seconds.valueAsNumber || null }, "A new baseline has started.");
+    return group("Baseline", act, line(el("button", {}, "Calibrate"), seconds));
+  }
+
+  #model() {
+    const folder = el("input", { placeholder: "Folder on the service's PC", "aria-label": "Bundle folder", required: "", hidden: "", disabled: "" });
+    const select = el("select", { "aria-label": "Model", onchange: () => (folder.hidden = folder.disabled = select.value !== FOLDER) });
+    const inUse = el("p.muted", { id: "model-in-use" });
+    this.#load("models", (names) => {
+      const choices = [...names.map((name) => [name, name]), [FOLDER, "Bundle folder…"]];
+      setOptions(select, choices);
+      if (names.includes(this.subject.status?.model)) select.value = this.subject.status.model;
+    });
+    this.#updates.push((status) => setText(inUse, `In use: ${status.model}`));
+    const act = () => this.act("PUT", "model", { model: select.value || folder.value.trim() }, "The model is in use.");
+    return group("Model", act, line(select, el("button", {}, "Use model")), folder, inUse);
+  }
+
+  #recording() {
+    const toggle = () => {
+      const file = this.subject.status.recording;
+      this.act(file ? "DELETE" : "POST", "recording", undefined, file ? `Saved ${file}.` : "Recording has started.");
+    };
+    const [button, file] = [el("button", { type: "button", onclick: toggle }, "Record"), el("p.muted.caption", { id: "file" })];
+    const note = el("input", { placeholder: "Note", "aria-label": "Note", maxlength: 1000, required: "" });
+    this.#updates.push(({ recording }) => {
+      setText(button, recording ? "Stop recording" : "Record");
+      button.classList.toggle("active", Boolean(recording));
+      setText(file, recording);
+    });
+    const addNote = async () => (await this.act("POST", "notes", { text: note.value }, "The note is in the recording.")) && (note.value = "");
+    return group("Recording", addNote, button, line(note, el("button", {}, "Add note")), file);
+  }
+
+  #protocol() {
+    let protocols = [];
+    const [select, about] = [el("select", { "aria-label": "Protocol" }), el("p.muted")];
+    const stop = el("button", { type: "button", onclick: () => this.act("DELETE", "protocol", undefined, "The protocol has stopped.") }, "Stop");
+    this.#load("protocols", (loaded) => {
+      protocols = loaded;
+      const running = loaded.findLast((one) => one.name === this.subject.status?.protocol);
+      setOptions(select, loaded.map((one) => [one.protocol, `${one.name} (${minutes(one.seconds)})`]), running?.protocol);
+    });
+    this.#updates.push((status) => {
+      stop.disabled = !status.protocol;
+      setText(about, protocols.find((one) => one.protocol === select.value)?.description ?? "");
+    });
+    const run = () => this.act("PUT", "protocol", { protocol: select.value }, "The protocol has started.");
+    return group("Protocol", run, select, line(el("button.primary", {}, "Run protocol"), stop), about);
+  }
+}

@@ -1,0 +1,24 @@
+// The panels, in the order shown. To add one, write a module like these and list it here. A panel has:
+//
+//   id, title
+//   size               "wide" or "full"; a third of the width without it
+//   topics             heavy topics, which are subscribed to while the subject is viewed
+//   steady             the topic whose silence makes the panel stale
+//   shownWhileBlinded  true only if it cannot give away the true score
+//   everyFrame         true to draw about 12 times a second, and not 4
+//   create({ subject, controls, renew }), which gives:
+//     body, tools      elements for the panel and for its header
+//     take(message)    gets each message of its topics
+//     empty()          a text to show in place of the body, or ""
+//     update()         sets its texts
+//     paint()          draws its canvases; called only while it is on screen
+import eeg from "./eeg.js";
+import electrodes from "./electrodes.js";
+import erp from "./erp.js";
+import feedback from "./feedback.js";
+import health from "./health.js";
+import maps from "./maps.js";
+import motion from "./motion.js";
+import score from "./score.js";
+
+export const PANELS = [score, feedback, eeg, electrodes, erp, maps, motion, health];

@@ -1,0 +1,97 @@
+// One subject's heading, banners and panels. panels/index.js says what a panel is.
+import { Controls } from "./controls.js";
+import { el, now, setList, setTags, setText } from "./dom.js";
+import { Feed } from "./feed.js";
+import { PANELS } from "./panels/index.js";
+
+const STALE_SECONDS = 2.5;
+const REDRAW_SECONDS = 0.25;
+const NOTHING_CONNECTED =
+  "Start the amplifier's LSL output, or choose a stream with Pick streams. To try rtattn without hardware, run “rtattn demo”.";
+
+class Frame {
+  heardAt = null;
+  #drawnAt = -Infinity;
+  #inSight = true;
+
+  constructor(kind, context) {
+    Object.assign(this, { kind, subject: context.subject, panel: kind.create(context) });
+    this.tag = el("span.tag.bad.solid");
+    this.empty = el("p.empty");
+    this.body = el("div.body", {}, ...this.panel.body);
+    this.tools = el("div.tags", {}, ...(this.panel.tools ?? []));
+    const header = el("header", {}, el("h2", {}, kind.title), this.tag, this.tools);
+    const attributes = { id: `panel-${kind.id}`, "aria-label": kind.title };
+    this.node = el(`section.panel.${kind.size ?? "narrow"}`, attributes, header, this.body, this.empty);
+    this.observer = new IntersectionObserver((entries) => (this.#inSight = entries.at(-1).isIntersecting));
+    this.observer.observe(this.node);
+  }
+
+  draw() {
+    const { kind, panel, subject } = this;
+    if (now() - this.#drawnAt < (kind.everyFrame ? 0 : REDRAW_SECONDS)) return;
+    this.#drawnAt = now();
+    const withheld = subject.status.blinded && !kind.shownWhileBlinded;
+    const empty = withheld ? "Withheld while the trial is blinded." : (panel.empty?.() ?? "");
+    setText(this.empty, empty);
+    this.empty.hidden = !empty;
+    this.body.hidden = this.tools.hidden = Boolean(empty);
+    const silence = kind.steady && this.heardAt !== null ? now() - this.heardAt : 0;
+    const stale = empty ? "" : silence > STALE_SECONDS ? `Stale for ${Math.floor(silence)} s` : subject.live ? "" : "Stale";
+    setText(this.tag, stale);
+    this.node.classList.toggle("stale", Boolean(stale));
+    if (empty) return;
+    panel.update?.();
+    if (this.#inSight) panel.paint?.();
+  }
+}
+
+export class SubjectView {
+  #tags = el("span.tags");
+  #message = el("p.muted", { id: "message", role: "status" });
+  #banners = el("div.control", { id: "banners", role: "alert" });
+
+  constructor(subject, access) {
+    this.subject = subject;
+    this.controls = new Controls(subject, access);
+    const context = { subject, controls: this.controls, renew: (topic) => this.feed.renew(topic) };
+    this.frames = PANELS.map((kind) => new Frame(kind, context));
+    this.feed = new Feed(subject.name, [...new Set(PANELS.flatMap((kind) => kind.topics ?? []))], (message) => this.#take(message));
+    this.nodes = [
+      el("div.heading", {}, el("h1", {}, subject.name), this.#tags, this.#message),
+      this.#banners,
+      el("div.panels", {}, ...this.frames.map((frame) => frame.node)),
+    ];
+  }
+
+  draw() {
+    const { status, tags, scoring, live } = this.subject;
+    if (!status) return;
+    setTags(this.#tags, tags);
+    const calm = scoring || status.state === "filling";
+    setText(this.#message, live && calm ? status.message : "");
+    const withheld = PANELS.filter((kind) => !kind.shownWhileBlinded).map((kind) => kind.title);
+    const banners = [
+      live && !calm && (status.state === "waiting" ? [`${status.message} ${status.streams.length ? "" : NOTHING_CONNECTED}`, "warn"] : [status.message, "bad"]),
+      !live && this.subject.online && ["The service has stopped reporting on this subject. See its log.", "bad"],
+      ...status.errors.map((error) => [error, "bad"]),
+      status.blinded && [`This trial is blinded. Withheld in both arms: ${withheld.join(", ")}.`, "good"],
+    ].filter(Boolean);
+    setList(this.#banners, banners, ([text, tone]) => el(`p.banner.${tone}`, {}, text));
+    this.#banners.hidden = !banners.length;
+    this.controls.update();
+    for (const frame of this.frames) frame.draw();
+  }
+
+  close() {
+    this.feed.close();
+    for (const frame of this.frames) frame.observer.disconnect();
+  }
+
+  #take(message) {
+    for (const frame of this.frames) {
+      if (frame.kind.topics?.includes(message.type)) frame.panel.take(message);
+      if (frame.kind.steady === message.type) frame.heardAt = now();
+    }
+  }
+}
