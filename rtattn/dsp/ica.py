@@ -1,7 +1,6 @@
 """Removal of ocular components by ICA, after Ghassemi et al. 2010."""
 
 import numpy as np
-from scipy import stats
 
 from rtattn.core.arrays import BoolArray, FloatArray
 from rtattn.dsp.filters import design, zero_phase
@@ -22,6 +21,7 @@ def ocular_projection(
     stand in for an EOG too. Channels that are not `usable` pass unchanged.
     """
     from mne.preprocessing import infomax
+    from scipy import stats
 
     projection = np.eye(len(samples))
     if usable.sum() < 3 or not (frontal & usable).any():

@@ -1,7 +1,6 @@
 """Bands set from the individual alpha peak."""
 
 import numpy as np
-from scipy import signal
 
 from rtattn.core.arrays import FloatArray
 from rtattn.core.bands import FEATURE_BANDS, Band
@@ -13,6 +12,8 @@ MIN_PROMINENCE = 1.6
 
 def alpha_peak(samples: FloatArray, sfreq: float) -> float | None:
     """The peak in Hz of (channels, samples) above its 1/f background; None where there is no clear one."""
+    from scipy import signal
+
     if len(samples) == 0:
         return None
     freqs, psd = signal.welch(samples, sfreq, nperseg=round(2 * sfreq), nfft=round(8 * sfreq), average="median")
