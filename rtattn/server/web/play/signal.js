@@ -1,0 +1,63 @@
+// Turns the service's messages into the one thing that the game needs to know: what is happening now.
+
+// Scores come at least twice a second at the usual hops, so a longer silence means that they have stopped.
+const STALE_MS = 1500;
+const STREAM_FAULTS = ["no data", "gap"];
+
+const paused = (cause, detail = "") => ({ mode: "paused", cause, detail });
+
+export class Signal {
+  #status = null;
+  #score = null;
+  #feedback = null;
+
+  /** Returns true if the message begins a protocol. */
+  take(message) {
+    const heard = { ...message, at: performance.now() };
+    if (message.type === "status") this.#status = heard;
+    if (message.type === "score") this.#score = heard;
+    if (message.type !== "feedback") return false;
+    const begins = message.block !== "done" && (!this.#feedback || this.#feedback.block === "done");
+    this.#feedback = heard;
+    return begins;
+  }
+
+  /** After a lost connection, nothing that was heard before may earn. */
+  expire() {
+    this.#status = this.#score = null;
+    if (this.#feedback) this.#feedback.at = -Infinity;
+  }
+
+  leaveDone() {
+    if (this.#feedback?.block === "done") this.#feedback = null;
+  }
+
+  get simulated() {
+    return Boolean(this.#status?.simulated);
+  }
+
+  /** `mode` is training, baseline, rest, done or paused. Only training has a `level` and a `reward`. */
+  situation(now) {
+    const status = this.#status;
+    const feedback = this.#feedback;
+    const fresh = (message) => message && now - message.at < STALE_MS;
+    if (feedback?.block === "done") return { mode: "done", canGoOn: Boolean(status) && !status.blinded };
+    if (!status) return paused("connecting");
+    if (["waiting", "filling", "no data", "error"].includes(status.state)) return paused(status.state, status.message);
+    if (fresh(feedback)) return this.#fromFeedback(feedback);
+    if (status.protocol) return paused("stale");
+    if (status.blinded) return paused("blinded", "This trial is blinded. Start its protocol from the monitor.");
+    if (!fresh(this.#score)) return paused("stale");
+    const { valid, reason, calibrated, attention } = this.#score;
+    if (!valid) return paused(reason, status.message);
+    if (!calibrated) return { mode: "baseline" };
+    return { mode: "training", level: attention, reward: attention > 0.5 };
+  }
+
+  #fromFeedback({ block, valid, reason, level, reward, seconds_left: secondsLeft }) {
+    // A child may wriggle during a rest.
+    const excused = block === "rest" && !STREAM_FAULTS.includes(reason);
+    if (!valid && !excused) return paused(reason, this.#status.message);
+    return block === "training" ? { mode: block, level, reward, secondsLeft } : { mode: block, secondsLeft };
+  }
+}
