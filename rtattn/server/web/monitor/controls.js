@@ -1,6 +1,6 @@
 // What the operator can do to the chosen subject.
 import { request } from "./api.js";
-import { el, minutes, setOptions, setText } from "./dom.js";
+import { el, setOptions, setText } from "./dom.js";
 import { streamPicker } from "./streams.js";
 
 const FOLDER = "";
@@ -23,11 +23,10 @@ export class Controls {
   constructor(subject, { mayOperate, askForToken }) {
     Object.assign(this, { subject, mayOperate });
     const picker = streamPicker(subject);
-    const streams = group("Source", picker.open, el("button", {}, "Pick streams"));
-    this.fieldset = el("fieldset", { "aria-label": "Controls" }, streams, this.#baseline(), this.#model(), this.#recording(), this.#protocol());
-    const game = el("a.button", { href: `/play?${new URLSearchParams({ subject: subject.name })}`, target: "_blank" }, "Open the game ↗");
+    const groups = [this.#signal(picker), this.#model(), this.#recording(), this.#protocol()];
+    this.fieldset = el("fieldset", { "aria-label": "Controls" }, ...groups);
     const readOnly = el("p.banner.warn", {}, "This token can only watch. ", el("button", { onclick: () => askForToken("") }, "Use another token"));
-    this.nodes = [...(mayOperate ? [] : [readOnly]), this.fieldset, game, this.#outcome, picker.node];
+    this.nodes = [...(mayOperate ? [] : [readOnly]), this.fieldset, this.#outcome, picker.node];
     this.fieldset.disabled = true;
   }
 
@@ -66,10 +65,11 @@ export class Controls {
     request("GET", route).then((answer) => use(answer[route]), (error) => this.#say(error.message, "bad"));
   }
 
-  #baseline() {
+  #signal(picker) {
     const seconds = el("input", { type: "number", min: 1, max: 600, placeholder: "seconds", "aria-label": "Baseline seconds" });
     const act = () => this.act("POST", "calibrate", { seconds: seconds.valueAsNumber || null }, "A new baseline has started.");
-    return group("Baseline", act, line(el("button", {}, "Calibrate"), seconds));
+    const pick = el("button", { type: "button", onclick: picker.open }, "Pick streams");
+    return group("Signal", act, pick, line(el("button", {}, "Calibrate"), seconds));
   }
 
   #model() {
@@ -109,7 +109,7 @@ export class Controls {
     this.#load("protocols", (loaded) => {
       protocols = loaded;
       const running = loaded.findLast((one) => one.name === this.subject.status?.protocol);
-      setOptions(select, loaded.map((one) => [one.protocol, `${one.name} (${minutes(one.seconds)})`]), running?.protocol);
+      setOptions(select, loaded.map((one) => [one.protocol, `${one.name} (${Math.ceil(one.seconds / 60)} min)`]), running?.protocol);
     });
     this.#updates.push((status) => {
       stop.disabled = !status.protocol;

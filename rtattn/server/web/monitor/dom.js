@@ -64,5 +64,6 @@ export function meter(label, classes = "") {
 
 export const row = (cell, ...values) => el("tr", {}, ...values.map((value) => el(cell, {}, value)));
 export const percent = (share) => `${Math.round(100 * share)}%`;
-export const minutes = (seconds) => `${Math.floor(Math.round(seconds) / 60)}:${String(Math.round(seconds) % 60).padStart(2, "0")}`;
+/** As 4:05, or 1:04:05. */
+export const minutes = (seconds) => new Date(1000 * Math.round(seconds)).toISOString().slice(11, 19).replace(/^(00:0?|0)/, "");
 export const now = () => performance.now() / 1000;

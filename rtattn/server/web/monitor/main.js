@@ -13,16 +13,21 @@ const FIRST_ANSWER_MS = 2000;
 
 const byId = (id) => document.getElementById(id);
 let client, view;
+let refused = false;
 let subjects = new Map();
 let cards = [];
 
 function connect() {
   client?.close();
+  refused = false;
   const own = (client = new Client({ token: token(), topics: LIGHT_TOPICS }));
   for (const topic of LIGHT_TOPICS) client.on(topic, (message) => subjects.get(message.subject)?.take(message));
   client.on("connected", greet);
   client.on("disconnected", showConnection);
-  client.on("refused", () => askForToken(token() ? "That token was not accepted." : ""));
+  client.on("refused", () => {
+    refused = true;
+    askForToken(token() ? "That token was not accepted." : "");
+  });
   setTimeout(() => own === client && showConnection(), FIRST_ANSWER_MS);
 }
 
@@ -42,7 +47,7 @@ function showConnection() {
   for (const subject of subjects.values()) subject.online = connected;
   setText(byId("connection"), connected ? "Connected" : "Not connected");
   byId("connection").className = `tag ${connected ? "good" : "bad solid"}`;
-  byId("offline").hidden = connected || byId("sign-in").open;
+  byId("offline").hidden = connected || refused;
 }
 
 function choose(subject) {
@@ -65,8 +70,8 @@ byId("sign-in").onsubmit = () => {
   keepToken(byId("token").value.trim());
   connect();
 };
-// Without a connection there is nothing behind the dialog to go back to.
-byId("sign-in").oncancel = (event) => client.connected || event.preventDefault();
+// After a refusal there is nothing behind the dialog to go back to.
+byId("sign-in").onclose = () => refused && askForToken(byId("token-problem").textContent);
 addEventListener("hashchange", () => takeTokenFromAddress() && connect());
 setInterval(() => document.hidden || view?.draw(), FRAME_MS);
 setInterval(() => document.hidden || cards.forEach((card) => card.draw(view.subject)), CARD_MS);

@@ -57,8 +57,9 @@ export class SubjectView {
     const context = { subject, controls: this.controls, renew: (topic) => this.feed.renew(topic) };
     this.frames = PANELS.map((kind) => new Frame(kind, context));
     this.feed = new Feed(subject.name, [...new Set(PANELS.flatMap((kind) => kind.topics ?? []))], (message) => this.#take(message));
+    const game = el("a.button", { href: `/play?${new URLSearchParams({ subject: subject.name })}`, target: "_blank" }, "Open the game ↗");
     this.nodes = [
-      el("div.heading", {}, el("h1", {}, subject.name), this.#tags, this.#message),
+      el("div.heading", {}, el("h1", {}, subject.name), this.#tags, this.#message, game),
       this.#banners,
       el("div.panels", {}, ...this.frames.map((frame) => frame.node)),
     ];

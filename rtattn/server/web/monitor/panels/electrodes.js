@@ -2,7 +2,7 @@ import { el, menu, setText } from "../dom.js";
 import { COLOUR, Plot } from "../plot.js";
 
 const LETTERS = { flat: "F", railed: "R", nan: "M", noisy: "N", artefact: "A" };
-const KEY = "● good   ■ Flat, Railed, Missing, Noisy, Artefact";
+const KEY = "■ Flat, Railed, Missing, Noisy, Artefact";
 const MAX_NAMED = 34;
 
 export default {
@@ -34,7 +34,7 @@ export default {
         const radius = Math.max(1, Math.min(width, height - 14) / 2.2);
         const [middleX, middleY] = [width / 2, radius * 1.14];
         // Electrodes below the ears lie outside the circle.
-        const reach = radius / Math.max(0.92, ...xs.map((x, index) => Math.hypot(x, ys[index])));
+        const reach = radius / Math.max(1, ...xs.map((x, index) => Math.hypot(x, ys[index])));
         const roomy = channels.length <= MAX_NAMED;
         plot.head(middleX, middleY, radius);
         channels.forEach((name, index) => {

@@ -78,7 +78,7 @@ export default {
         if (!erps.length) return plot.text("No trial to show on this channel", width / 2, height / 2);
         const [start, span] = [erps[0].start_ms, erps[0].step_ms * (erps[0].samples - 1)];
         const top = roundUp(Math.max(1, ...erps.map((erp) => Math.max(...wave(erp).map(Math.abs)))));
-        const x = (ms) => 40 + ((ms - start) / span) * (width - 54);
+        const x = (ms) => 48 + ((ms - start) / span) * (width - 62);
         const y = (uv) => 8 + ((1 - uv / top) / 2) * (height - 26);
         for (const uv of [-top, 0, top]) {
           plot.line(x(start), y(uv), x(start + span), y(uv), uv ? COLOUR.line : COLOUR.muted, 0.7);
