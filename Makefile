@@ -7,7 +7,7 @@ demo: .venv/serve-installed
 	$(BIN)/rtattn demo $(ARGS)
 
 test: .venv/dev-installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n 3 $(ARGS)
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
