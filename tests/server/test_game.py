@@ -58,11 +58,9 @@ def stars(page):
     return int(page.locator("#stars").text_content())
 
 
-def earns_nothing(page, service):
-    """Over at least 2 s, by the service's statuses, where a star takes 1.2 s."""
-    before, client = stars(page), service.client("status")
-    for _ in range(4):
-        client.receive("status", 10)
+def earns_nothing(page):
+    before = stars(page)
+    page.wait_for_timeout(2500)  # An absence cannot be waited for. This is the time of two stars.
     assert stars(page) == before > 0
 
 
@@ -84,10 +82,10 @@ def test_the_game_follows_a_protocol_and_pauses_for_each_kind_of_trouble(lab, pa
 
     headset.state = "flat"
     expect(page.locator("#title")).to_have_text("Let's check your cap")
-    earns_nothing(page, service)
+    earns_nothing(page)
     headset.state = "off"
     expect(page.locator("#title")).to_have_text("Pip can't hear your cap")
-    earns_nothing(page, service)
+    earns_nothing(page)
     before, headset.state = stars(page), "good"
     until(lambda: stars(page) > before, "a star after the stream's return")
     expect(page.locator("#card")).to_be_hidden()
@@ -174,6 +172,13 @@ RULES = """async (reasons) => {
   };
 }"""
 
+MOVES = """async () => {
+  const picture = () => document.getElementById("stage").toDataURL();
+  const before = picture();
+  for (let frame = 0; frame < 5; frame++) await new Promise(requestAnimationFrame);
+  return picture() !== before;
+}"""
+
 
 def test_the_rules_hold_at_any_frame_rate_and_each_reason_has_its_own_card(lab, page):
     page.goto(f"{lab.serve().url}/play")
@@ -184,4 +189,8 @@ def test_the_rules_hold_at_any_frame_rate_and_each_reason_has_its_own_card(lab, 
     assert slow[:3] == [270, 6, 6]
     assert result["situations"] == [["training", True], ["stale", False], ["blinded", False]]
     assert len(set(result["titles"])) == len(reasons)
+
+    assert page.evaluate(MOVES)
+    page.emulate_media(reduced_motion="reduce")
+    until(lambda: not page.evaluate(MOVES), "a still picture")
     page.goto("about:blank")

@@ -80,7 +80,7 @@ export function balloon(pen, { time, mood, glow, fill }) {
     pen.shape(ENVELOPE, "#f0695e");
     pen.shape("M-18 0C-28-40-66-70-66-124S-34-208 0-208S66-178 66-124S28-40 18 0Z", CREAM);
     pen.shape("M-7 0C-11-40-27-70-27-124S-14-208 0-208S27-178 27-124S11-40 7 0Z", "#4db8b0");
-    pen.faded(0.45 * glow, () => pen.shape(ENVELOPE, "#ffd75e"));
+    pen.faded(0.25 * glow, () => pen.shape(ENVELOPE, "#ffd75e"));
     pen.line(ENVELOPE, INK, 3.5);
     pen.line("M-99-118Q-76-88-50-108Q-25-80 0-104Q25-80 50-108Q76-88 99-118", "#f2ac35", 5);
     pen.line("M-82-142Q-76-172-52-186", "#ffffff99", 6);

@@ -9,10 +9,9 @@ export const ease = (from, to, seconds, lag) => lerp(to, from, Math.exp(-seconds
 /** A fixed number in 0..1 for each seed, so that scenery needs no memory. */
 export const chance = (seed) => Math.abs(Math.sin(seed * 127.1 + 3.7) * 43758.5) % 1;
 
-export function blend(from, to, share) {
-  const part = (colour, at) => parseInt(colour.slice(at, at + 2), 16);
-  return `rgb(${[1, 3, 5].map((at) => Math.round(lerp(part(from, at), part(to, at), share)))})`;
-}
+export const channels = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+export const mix = (from, to, share) => from.map((value, index) => Math.round(lerp(value, to[index], share)));
+export const blend = (from, to, share) => `rgb(${mix(channels(from), channels(to), share)})`;
 
 export class Pen {
   #paths = new Map();

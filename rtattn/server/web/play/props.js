@@ -94,6 +94,19 @@ export const SURPRISES = {
       face(pen, "happy");
     }, 0.15 * Math.sin(time) - 0.2);
   },
+  piglet(pen, time) {
+    const pink = "#ffc2cf";
+    pen.line("M62-4Q84-2 82-18Q72-26 72-14Q76-4 92-10");
+    for (const x of [-12, 38]) pen.oval(x, 44, 10, 14, pink, INK);
+    pen.oval(10, 4, 56, 42, pink, INK);
+    pen.at(16, -18, 1, () => pen.shape("M0 0Q-8-52 40-66Q48-50 36-42Q48-30 30-22Q32-4 0 0Z", "#fff", INK), 0.3 * Math.sin(3 * time));
+    pen.at(-42, -6, 1, () => {
+      pen.mirrored(() => pen.shape("M10-30L34-44 34-14Z", "#f79ab2", INK));
+      pen.oval(0, 2, 38, 34, pink, INK);
+      face(pen, "happy");
+      pen.oval(0, 8, 11, 7, "#f79ab2", INK);
+    });
+  },
   rocket(pen, time) {
     pen.oval(78, 0, 36 + 4 * Math.sin(2 * time), 15, "#ffc357");
     pen.shape("M20-26L74-52 60 0 74 52 20 26Z", "#f0695e", INK);

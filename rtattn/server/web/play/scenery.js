@@ -1,7 +1,7 @@
 // Sky and hills. `view` holds the size, the distance flown, and the change `from` one land `to` the next.
 
 import { face } from "./characters.js";
-import { blend, chance, lerp } from "./pen.js";
+import { blend, chance, channels, lerp, mix } from "./pen.js";
 import { cloud, PROPS } from "./props.js";
 
 const LAYERS = [
@@ -16,10 +16,9 @@ export function drawSky(pen, { width, height, distance, from, to, change }) {
   // Flat strips cost far less than a gradient where there is no GPU.
   const strips = 48;
   const strip = (height - 120) / strips;
+  const [top, horizon] = [0, 1].map((end) => mix(channels(from.sky[end]), channels(to.sky[end]), change));
   for (let index = 0; index < strips; index++) {
-    const [before, after] = [from, to].map(({ sky }) => sky.map((colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16))));
-    const shade = ([top, bottom], part) => lerp(top[part], bottom[part], (index / strips) ** 1.4);
-    ctx.fillStyle = `rgb(${[0, 1, 2].map((part) => Math.round(lerp(shade(before, part), shade(after, part), change)))})`;
+    ctx.fillStyle = `rgb(${mix(top, horizon, (index / strips) ** 1.4)})`;
     ctx.fillRect(0, index * strip, width, index === strips - 1 ? height : strip + 2);
   }
   const night = lerp(from.night, to.night, change);
@@ -59,6 +58,17 @@ export function drawHills(pen, { width, height, distance, from, to, change }) {
       const x = (slot + 0.6 * chance(slot + depth)) * layer.spacing - shift;
       const prop = PROPS[props[depth === 1 && slot % 3 ? 0 : depth]];
       pen.at(x, ground(x) + 10, growth * layer.size * (0.85 + 0.3 * chance(slot + 40)), () => prop(pen));
+    }
+  });
+}
+
+/** Petals, leaves, snow or fireflies: few and slow, so that they do not draw the eyes. */
+export function drawWeather(pen, { width, height, distance, to: { weather }, change }, time) {
+  pen.faded(0.8 * change, () => {
+    for (let index = 0; index < 16; index++) {
+      const x = wrap(chance(index + 60) * width - 0.3 * distance + 24 * Math.sin(0.5 * time + index), width + 40) - 20;
+      const y = wrap(chance(index + 80) * height + weather.fall * time, height + 40) - 20;
+      pen.at(x, y, 0.7 + 0.6 * chance(index), () => pen.oval(0, 0, 5, weather.girth, weather.colour), index + 0.4 * time);
     }
   });
 }

@@ -36,7 +36,7 @@ export class Signal {
     return Boolean(this.#status?.simulated);
   }
 
-  /** `mode` is training, baseline, rest, done or paused. Only training has a `level` and a `reward`. */
+  /** `mode` is training, baseline, rest, done or paused. Only training has a `level` and a `reward`; `progress` is the baseline's. */
   situation(now) {
     const status = this.#status;
     const feedback = this.#feedback;
@@ -50,7 +50,7 @@ export class Signal {
     if (!fresh(this.#score)) return paused("stale");
     const { valid, reason, calibrated, attention } = this.#score;
     if (!valid) return paused(reason, status.message);
-    if (!calibrated) return { mode: "baseline" };
+    if (!calibrated) return { mode: "baseline", progress: status.baseline_progress };
     return { mode: "training", level: attention, reward: attention > 0.5 };
   }
 
@@ -58,6 +58,6 @@ export class Signal {
     // A child may wriggle during a rest.
     const excused = block === "rest" && !STREAM_FAULTS.includes(reason);
     if (!valid && !excused) return paused(reason, this.#status.message);
-    return block === "training" ? { mode: block, level, reward, secondsLeft } : { mode: block, secondsLeft };
+    return block === "training" ? { mode: block, level, reward, secondsLeft } : { mode: block, secondsLeft, progress: this.#status.baseline_progress };
   }
 }

@@ -4,7 +4,7 @@ import { balloon, friend, star, STAR } from "./characters.js";
 import { FRIEND_AT, STARS_PER_WORLD } from "./journey.js";
 import { clamp, ease, lerp, Pen, TAU } from "./pen.js";
 import { SURPRISES } from "./props.js";
-import { drawHills, drawSky } from "./scenery.js";
+import { drawHills, drawSky, drawWeather } from "./scenery.js";
 import { worldAt, WORLDS } from "./worlds.js";
 
 // Keeps a large or dense screen within reach of a machine without a GPU.
@@ -12,7 +12,7 @@ const MAX_PIXELS = 1.5e6;
 const CHANGE_SECONDS = 4;
 const VISIT_SECONDS = 16;
 const STAR_SPACING = 120;
-const SEATS = [[-150, 30], [-225, -70], [-250, 110], [-315, 10], [-160, 175], [-335, 165]];
+const SEATS = [[-150, 60], [-205, -50], [-240, 105], [-285, -10], [-335, 95], [-350, -85]];
 const CONFETTI = ["#f0695e", "#ffd24d", "#4db8b0", "#f79ac0", "#fffaf0"];
 const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
@@ -50,7 +50,7 @@ export class Stage {
     this.#visitor = { draw: SURPRISES[this.#view.to.surprise], age: 0 };
   }
 
-  update(seconds, { mode, level, reward, secondsLeft }, journey) {
+  update(seconds, { mode, level, reward, progress }, journey) {
     const view = this.#view;
     const flying = mode === "training";
     if (!reducedMotion.matches) this.#time += seconds;
@@ -58,7 +58,7 @@ export class Stage {
     this.#speed = ease(this.#speed, flying ? 30 + 60 * level + (reward ? 80 : 0) : 0, seconds, 0.6);
     // Slow enough that a reward which comes and goes cannot flicker.
     this.#glow = ease(this.#glow, reward ? 1 : 0, seconds, 0.35);
-    this.#fill = ease(this.#fill, mode === "baseline" ? 1 / (1 + (secondsLeft ?? 10) / 12) : 1, seconds, 1.2);
+    this.#fill = ease(this.#fill, mode === "baseline" ? progress : 1, seconds, 1.2);
     this.#trail = ease(this.#trail, flying ? 1 : 0, seconds, 0.3);
     if (!reducedMotion.matches) view.distance += this.#speed * seconds;
     if (worldAt(journey.world) !== view.to) Object.assign(view, { from: view.to, to: worldAt(journey.world), change: 0 });
@@ -72,13 +72,14 @@ export class Stage {
     const [pen, view, time] = [this.#pen, this.#view, this.#time];
     const upright = view.height > view.width;
     const x = view.width * (upright ? 0.46 : 0.38);
-    const y = (upright ? 0.38 * view.height : 0.62 * view.height) + 190 * (0.5 - this.altitude) + 4 * Math.sin(1.1 * time);
+    const y = (upright ? 0.46 * view.height : 0.6 * view.height) + 190 * (0.5 - this.altitude) + 4 * Math.sin(1.1 * time);
     const blinking = time % 4.6 > 4.45;
     const mood = mode === "done" || this.#glow > 0.5 ? "happy" : mode === "rest" || blinking ? "asleep" : "calm";
     pen.at(0, 0, this.#canvas.width / view.width, () => {
       drawSky(pen, view);
       this.#drawVisitor(upright);
       drawHills(pen, view);
+      drawWeather(pen, view, time);
       pen.at(x, y, upright ? 1.1 : 1, () => {
         pen.faded(this.#trail, () => this.#drawTrail(journey));
         this.#drawFriends(mood);
@@ -138,6 +139,6 @@ export class Stage {
     if (!this.#visitor) return;
     const [pen, { draw, age }, { width, height }] = [this.#pen, this.#visitor, this.#view];
     const x = width * (reducedMotion.matches ? 0.7 : lerp(0.82, 0.56, age / VISIT_SECONDS));
-    pen.faded(Math.min(age, VISIT_SECONDS - age) / 2, () => pen.at(x, height * (upright ? 0.6 : 0.38), 0.9, () => draw(pen, this.#time)));
+    pen.faded(Math.min(age, VISIT_SECONDS - age) / 2, () => pen.at(x, height * (upright ? 0.65 : 0.38), 0.9, () => draw(pen, this.#time)));
   }
 }
