@@ -1,0 +1,105 @@
+using System;
+
+namespace Rtattn
+{
+    /// <summary>The first message on every connection.</summary>
+    public sealed class Hello
+    {
+        public readonly int Protocol;
+        public readonly string Version;
+        public readonly string[] Subjects, Topics, Rights;
+
+        public bool MaySend => Array.IndexOf(Rights, "upstream") >= 0;
+
+        public Hello(JsonObject json)
+        {
+            Protocol = (int)json.Number("protocol");
+            Version = json.Text("version");
+            Subjects = json.Texts("subjects");
+            Topics = json.Texts("topics");
+            Rights = json.Texts("rights");
+        }
+    }
+
+    /// <summary>One for each window of EEG.</summary>
+    public sealed class Score
+    {
+        public readonly long Seq;
+        /// <summary>LSL time of the newest sample in the window, in seconds.</summary>
+        public readonly double Time;
+        /// <summary>0..1, where 0.5 is the baseline. The last valid value while invalid.</summary>
+        public readonly float Attention;
+        public readonly float AgeMs;
+        public readonly bool Valid, Calibrated;
+        /// <summary>Why it is invalid, or empty.</summary>
+        public readonly string Reason;
+
+        public Score(JsonObject json)
+        {
+            Seq = (long)json.Number("seq");
+            Time = json.Number("t");
+            Attention = (float)json.Number("attention");
+            AgeMs = (float)json.Number("age_ms");
+            Valid = json.Flag("valid");
+            Calibrated = json.Flag("calibrated");
+            Reason = json.Text("reason");
+        }
+    }
+
+    /// <summary>Follows each score while a protocol runs.</summary>
+    public sealed class Feedback
+    {
+        public readonly long Seq;
+        public readonly double Time;
+        /// <summary>0..1, and 0.5 at the threshold. It is 0 while invalid and outside training.</summary>
+        public readonly float Level;
+        public readonly bool Reward, Inhibited, Valid;
+        public readonly string Reason, Protocol;
+        /// <summary>baseline, training, rest, or done in the last message.</summary>
+        public readonly string Block;
+        public readonly int BlockIndex, Blocks;
+        public readonly float SecondsLeft, RewardRate;
+
+        public Feedback(JsonObject json)
+        {
+            Seq = (long)json.Number("seq");
+            Time = json.Number("t");
+            Level = (float)json.Number("level");
+            Reward = json.Flag("reward");
+            Inhibited = json.Flag("inhibited");
+            Valid = json.Flag("valid");
+            Reason = json.Text("reason");
+            Protocol = json.Text("protocol");
+            Block = json.Text("block");
+            BlockIndex = (int)json.Number("block_index");
+            Blocks = (int)json.Number("blocks");
+            SecondsLeft = (float)json.Number("seconds_left");
+            RewardRate = (float)json.Number("reward_rate");
+        }
+    }
+
+    /// <summary>Sent on connecting, on every change and once a second.</summary>
+    public sealed class Status
+    {
+        /// <summary>waiting, filling, calibrating, running, no data or error.</summary>
+        public readonly string State;
+        public readonly string Subject, Message, Protocol, Recording;
+        public readonly bool Calibrated, Simulated, Blinded;
+        public readonly float BaselineProgress;
+        public readonly string[] BadChannels;
+
+        public Status(JsonObject json)
+        {
+            State = json.Text("state");
+            Subject = json.Text("subject");
+            Message = json.Text("message");
+            Protocol = json.Text("protocol");
+            Recording = json.Text("recording");
+            Calibrated = json.Flag("calibrated");
+            Simulated = json.Flag("simulated");
+            Blinded = json.Flag("blinded");
+            BaselineProgress = (float)json.Number("baseline_progress");
+            BadChannels = json.Texts("bad_channels");
+        }
+    }
+}
