@@ -108,6 +108,17 @@ def test_a_session_from_nothing_connected_to_a_saved_recording(lab, page, tmp_pa
     expect(condition).to_be_hidden()
     assert HTML not in service.server.service.subject(None).session.pipeline.erps.conditions
 
+    # Someone else clears them: a condition that is gone must go from this page too.
+    cues.outlet.push_sample(["once"])
+    for _ in range(3):
+        cues.outlet.push_sample(["often"])
+    expect(page.locator("#panel-erp tbody tr", has_text="often")).to_contain_text("3/3")
+    once = page.locator("#panel-erp tbody tr", has_text="once")
+    expect(once).to_be_visible()
+    service.http.delete("/v1/erps")
+    cues.outlet.push_sample(["often"])
+    expect(once).to_be_hidden()
+
     page.get_by_label("Note").fill("Cap refitted")
     press(page, "Add note")
     expect(outcome).to_have_text("Notes are kept in the recording. Start one first.")

@@ -7,7 +7,7 @@ import { Subject } from "./subject.js";
 import { SubjectView } from "./view.js";
 
 const LIGHT_TOPICS = ["score", "status", "feedback"];
-const FRAME_MS = 80;
+const FRAME_MS = 100;
 const CARD_MS = 250;
 const FIRST_ANSWER_MS = 2000;
 

@@ -5,12 +5,15 @@ import { Feed } from "./feed.js";
 import { PANELS } from "./panels/index.js";
 
 const STALE_SECONDS = 2.5;
-const REDRAW_SECONDS = 0.25;
-const NOTHING_CONNECTED =
-  "Start the amplifier's LSL output, or choose a stream with Pick streams. To try rtattn without hardware, run “rtattn demo”.";
+const REDRAW_SECONDS = 0.28;
+// A picture is painted when its data or its tools change, and this often to follow all else, such as its size.
+const REPAINT_SECONDS = 1;
+const NOTHING_CONNECTED = "Pick streams lists all that are found. To try rtattn without hardware, run “rtattn demo”.";
 
 class Frame {
   heardAt = null;
+  changed = true;
+  #paintedAt = -Infinity;
   #drawnAt = -Infinity;
   #inSight = true;
 
@@ -23,6 +26,7 @@ class Frame {
     const header = el("header", {}, el("h2", {}, kind.title), this.tag, this.tools);
     const attributes = { id: `panel-${kind.id}`, "aria-label": kind.title };
     this.node = el(`section.panel.${kind.size ?? "narrow"}`, attributes, header, this.body, this.empty);
+    this.node.onchange = () => (this.changed = true);
     this.observer = new IntersectionObserver((entries) => (this.#inSight = entries.at(-1).isIntersecting));
     this.observer.observe(this.node);
   }
@@ -42,7 +46,9 @@ class Frame {
     this.node.classList.toggle("stale", Boolean(stale));
     if (empty) return;
     panel.update?.();
-    if (this.#inSight) panel.paint?.();
+    if (!this.#inSight || (kind.topics && !this.changed && now() - this.#paintedAt < REPAINT_SECONDS)) return;
+    [this.changed, this.#paintedAt] = [false, now()];
+    panel.paint?.();
   }
 }
 
@@ -91,7 +97,9 @@ export class SubjectView {
 
   #take(message) {
     for (const frame of this.frames) {
-      if (frame.kind.topics?.includes(message.type)) frame.panel.take(message);
+      if (!frame.kind.topics?.includes(message.type)) continue;
+      frame.panel.take(message);
+      frame.changed = true;
       if (frame.kind.steady === message.type) frame.heardAt = now();
     }
   }

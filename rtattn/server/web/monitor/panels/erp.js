@@ -5,7 +5,9 @@ import { COLOUR, Plot, roundUp } from "../plot.js";
 const COLOURS = ["#56b4e9", "#e69f00", "#e8edf4", "#cc79a7", "#1fbf92"];
 const LINES = [["solid", []], ["dashed", [7, 4]], ["dotted", [2, 3]]];
 // The service does not say when a condition goes. So all are asked for again, and those that do not come are dropped.
-const RENEW_SECONDS = 10;
+// That takes time on its scoring thread, so it is done rarely, unless a count falls or the EEG starts again.
+const RENEW_SECONDS = 60;
+const ANSWER_SECONDS = 4;
 const PREFERRED_CHANNELS = ["Pz", "Cz", "Fz"];
 
 const styleOf = (slot) => [COLOURS[slot % COLOURS.length], ...LINES[Math.floor(slot / COLOURS.length) % LINES.length]];
@@ -21,6 +23,7 @@ export default {
     const conditions = new Map();
     const hidden = new Set();
     let renewedAt = now();
+    let doubtful = false;
     const onclick = async () => (await controls.act("DELETE", "erps", undefined, "The averages are cleared.")) && conditions.clear();
     const clear = el("button", { onclick }, "Clear ERPs");
 
@@ -29,9 +32,11 @@ export default {
     const wave = (erp) => erp.values.slice(place(erp) * erp.samples, (place(erp) + 1) * erp.samples);
 
     function dropThoseGone() {
-      if (!subject.live || now() - renewedAt < RENEW_SECONDS) return;
+      doubtful ||= subject.status.state === "filling";
+      if (!subject.live || now() - renewedAt < ANSWER_SECONDS) return;
       for (const [name, erp] of conditions) if (erp.heardAt < renewedAt) conditions.delete(name);
-      renewedAt = now();
+      if (!doubtful && now() - renewedAt < RENEW_SECONDS) return;
+      [renewedAt, doubtful] = [now(), false];
       renew("erp");
     }
 
@@ -52,6 +57,7 @@ export default {
       },
       take(erp) {
         const known = conditions.get(erp.condition);
+        doubtful ||= erp.events < known?.events;
         let slot = known?.slot ?? 0;
         while (!known && [...conditions.values()].some((other) => other.slot === slot)) slot++;
         conditions.set(erp.condition, { ...erp, slot, heardAt: now() });

@@ -1,7 +1,7 @@
 import { el, figures, percent, row, setList } from "../dom.js";
 
 const TONES = { flowing: "good", connecting: "warn" };
-const KEPT_AGES = 40;
+const KEPT_AGES = 33;
 const hertz = (rate) => (rate ? `${Number(rate.toFixed(1))} Hz` : "–");
 
 export default {
@@ -21,6 +21,7 @@ export default {
       update() {
         const { status, score, scoring } = subject;
         ages = scoring && score ? [...ages.slice(1 - KEPT_AGES), score.age_ms] : [];
+        table.hidden = !status.streams.length;
         const median = [...ages].sort((a, b) => a - b)[ages.length >> 1];
         timing.set(ages.length ? `${median.toFixed(1)} ms` : "–", status.window_lag_ms ? `${Math.round(status.window_lag_ms)} ms` : "–");
         losses.set(percent(status.loss), String(status.gaps), `${status.skipped_seconds} s`);

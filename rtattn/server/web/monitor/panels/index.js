@@ -5,7 +5,7 @@
 //   topics             heavy topics, which are subscribed to while the subject is viewed
 //   steady             the topic whose silence makes the panel stale
 //   shownWhileBlinded  true only if it cannot give away the true score
-//   everyFrame         true to draw about 12 times a second, and not 4
+//   everyFrame         true to draw 10 times a second, and not 3
 //   create({ subject, controls, renew }), which gives:
 //     body, tools      elements for the panel and for its header
 //     take(message)    gets each message of its topics
