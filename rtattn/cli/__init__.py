@@ -6,13 +6,28 @@ from typing import Annotated
 
 import typer
 
-from rtattn.cli import allocate, demo, erp, evaluate, export, info, replay, score, serve, streams, train, unblind
+from rtattn.cli import (
+    allocate,
+    demo,
+    erp,
+    evaluate,
+    export,
+    info,
+    norms,
+    replay,
+    score,
+    serve,
+    streams,
+    task,
+    train,
+    unblind,
+)
 from rtattn.core.errors import InputError, one_line
 from rtattn.core.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 # Each module holds one function of its own name.
-for module in (demo, streams, serve, replay, info, score, erp, train, evaluate, export, allocate, unblind):
+for module in (demo, streams, serve, replay, info, score, erp, task, norms, train, evaluate, export, allocate, unblind):
     app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 

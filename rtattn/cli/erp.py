@@ -24,11 +24,13 @@ def erp(
 ) -> None:
     """Average the EEG around an event, and measure N1, P200, N200 and P300."""
     from rtattn.pipeline.offline import erp_of, prepared
+    from rtattn.pipeline.session_events import live_settings
     from rtattn.sources.files import read_recording
 
     settings = options.settings_from(config, eeg=eeg, labels=labels, sfreq=sfreq, unit=unit)
     settings = settings.updated(erp={"raw": raw or None}, markers={"offset": marker_offset}, signal={"ica": ica})
     recording = read_recording(file, settings)
+    settings = live_settings(recording.session, settings)
     average = erp_of(prepared(recording, settings), settings, event, channel)
     name, epochs = average.channels[0], int(average.counts[0])
     peaks = average.components(name)

@@ -8,7 +8,9 @@ from rtattn.core.frame import BlockName
 
 PROTOCOL_VERSION = 1
 
-Topic = Literal["score", "status", "feedback", "bands", "image", "erp", "motion", "eeg", "quality", "marker"]
+Topic = Literal[
+    "score", "status", "feedback", "bands", "image", "erp", "motion", "eeg", "quality", "marker", "trial", "stimulus"
+]
 TOPICS: tuple[Topic, ...] = get_args(Topic)
 DEFAULT_TOPICS: tuple[Topic, ...] = ("score", "status")
 Right = Literal["read", "operate", "upstream"]
@@ -225,5 +227,77 @@ class MarkerEvent(Part):
     label: str
 
 
-TopicMessage = Score | Status | Feedback | Bands | Image | Motion | Eeg | Quality | Erp | MarkerEvent
-ServerMessage = Hello | Error | Subscribed | Pong | TopicMessage
+class Measure(Part):
+    name: str
+    value: float
+
+
+class TrialResult(Part):
+    """A trial of a task, about a second after its end. Practice gives none."""
+
+    type: Literal["trial"] = "trial"
+    subject: str
+    task: str
+    run: int = Field(description="counts the runs of tasks, from 0")
+    trial: int
+    t: float = Field(description="the onset; for an AX pair, the cue's")
+    condition: str
+    outcome: str = Field(description="correct, error, or unknown where there are no responses")
+    rt_ms: float = Field(description="-1 without a response")
+    score: float = Field(description="a gaze task's score in 0..1, else -1")
+    flag: str = Field(description="empty, hidden, dropped frame or no gaze")
+    measures: list[Measure] = Field(description="of the run so far; those that cannot be computed are absent")
+
+
+class StimulusScore(Part):
+    """The model's score for the window from 1 s before a task's stimulus to 3 s after it."""
+
+    type: Literal["stimulus"] = "stimulus"
+    subject: str
+    t: float = Field(description="the onset")
+    condition: str
+    attention: float
+    valid: bool
+    calibrated: bool
+    reason: str
+
+
+class Stimulus(Part):
+    """One stimulus of a schedule. Times are in seconds. An AX pair is two, with the same `trial`."""
+
+    trial: int
+    onset: float
+    duration: float
+    window: float = Field(description="to the next onset")
+    stimulus: str = Field(description="the letter, digit or object")
+    condition: str
+    respond: bool
+    modality: str = "visual"
+    block: int = 0
+    x: float = Field(default=0.0, description="-1 (left) to 1 across the field")
+    y: float = Field(default=0.0, description="-1 (bottom) to 1")
+    distractor: str = ""
+    distractor_x: float = 0.0
+    distractor_y: float = 0.0
+    marker: str = Field(description="to send as a marker's label, stamped with the true onset")
+
+
+class Schedule(Part):
+    """The answer to `schedule`."""
+
+    type: Literal["schedule"] = "schedule"
+    task: str = Field(description="its kind")
+    title: str
+    instructions: str
+    seed: int
+    scene: str
+    start_marker: str
+    end_marker: str
+    practice: list[Stimulus]
+    stimuli: list[Stimulus]
+
+
+TopicMessage = (
+    Score | Status | Feedback | Bands | Image | Motion | Eeg | Quality | Erp | MarkerEvent | TrialResult | StimulusScore
+)
+ServerMessage = Hello | Error | Subscribed | Pong | Schedule | TopicMessage

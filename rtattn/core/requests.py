@@ -53,4 +53,13 @@ class SendMarker(Part):
     label: str = Field(min_length=1, max_length=4096)
 
 
-ClientMessage = Annotated[Auth | Subscribe | Ping | SendSamples | SendMarker, Field(discriminator="type")]
+class AskSchedule(Part):
+    """Asks for a task's schedule. `GET /v1/tasks` lists the names and scenes."""
+
+    type: Literal["schedule"]
+    task: str = Field(max_length=100)
+    seed: int = Field(default=0, ge=0, le=2**32 - 1)
+    scene: str = ""
+
+
+ClientMessage = Annotated[Auth | AskSchedule | Subscribe | Ping | SendSamples | SendMarker, Field(discriminator="type")]

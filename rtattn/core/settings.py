@@ -3,10 +3,12 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from rtattn.core.errors import InputError
+from rtattn.core.errors import InputError, suggestion
+from rtattn.core.table import column_key
 from rtattn.core.toml import AnyCase, Section, find_config, read_toml, validated
+from rtattn.core.trial import STIMULI, TaskKind
 from rtattn.core.units import checked_unit
 
 FORMAT_VERSION = 1
@@ -20,6 +22,10 @@ def _not_blank(name: str) -> str:
     if not name.strip():
         raise ValueError("The name is blank. Leave the setting out, or pick one from `rtattn streams`.")
     return name.strip()
+
+
+def _patterns(value: Any) -> list[str]:
+    return [str(item) for item in (value if isinstance(value, list | tuple) else [value])]
 
 
 Labels = Annotated[tuple[str, ...], BeforeValidator(_split_commas)]
@@ -61,7 +67,31 @@ class ErpSettings(Section):
 
 
 class MarkerSettings(Section):
+    """`map` gives, for each of the task's stimuli and for `response`, the labels that another presenter sends."""
+
     offset: float = Field(default=0.0, ge=-5, le=5)
+    audio_offset: float | None = Field(default=None, ge=-5, le=5)
+    task: Annotated[TaskKind, AnyCase] | None = None
+    map: dict[str, Annotated[tuple[str, ...], BeforeValidator(_patterns)]] = {}
+    response_seconds: float = Field(default=4.0, gt=0, le=8)
+
+    @field_validator("map")
+    @classmethod
+    def _known_events(cls, given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        task = info.data.get("task")
+        if given and task not in ("not-x", "ax", "iva"):
+            raise ValueError("A mapping needs its task. Set markers.task to not-x, ax or iva.")
+        names = {column_key(name): name for name in (*STIMULI.get(task or "", ()), "response")}
+        names |= {"go": "nX", "nogo": "X"} if task == "not-x" else {}
+        for key in given:
+            if column_key(key) not in names:
+                raise ValueError(f'The task {task} has no "{key}". {suggestion(key, names.values())}')
+        return {names[column_key(key)]: patterns for key, patterns in given.items()}
+
+
+class TaskSettings(Section):
+    files: tuple[str, ...] = ()
+    norms: str | None = None
 
 
 class OutputSettings(Section):
@@ -99,6 +129,7 @@ class Settings(Section):
     signal: SignalSettings = SignalSettings()
     erp: ErpSettings = ErpSettings()
     markers: MarkerSettings = MarkerSettings()
+    tasks: TaskSettings = TaskSettings()
     outputs: OutputSettings = OutputSettings()
     trial: TrialSettings = TrialSettings()
     server: ServerSettings = ServerSettings()

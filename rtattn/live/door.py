@@ -11,7 +11,7 @@ from rtattn.live.scribe import Scribe
 from rtattn.sources.lsl import local_clock
 
 # All else holds the true score, or something that it could be worked out from. A new topic is withheld by default.
-SHOWN_WHILE_BLINDED = frozenset({"score", "status", "feedback", "quality", "motion", "marker"})
+SHOWN_WHILE_BLINDED = frozenset({"score", "status", "feedback", "quality", "motion", "marker", "trial"})
 BLINDED_ATTENTION = 0.5
 
 

@@ -8,6 +8,7 @@ from rtattn.live.safe_file import checked_folder
 from rtattn.live.subject import Subject
 from rtattn.scoring.bundle import load_model
 from rtattn.sources.lsl import pylsl
+from rtattn.tasks.catalogue import Catalogue
 
 
 class Service:
@@ -16,6 +17,7 @@ class Service:
     def __init__(self, settings: Settings, audience: Audience) -> None:
         pylsl()
         self.settings = settings
+        self.tasks = Catalogue(settings.tasks)
         each = settings.per_subject()
         if any(one.signal.ica == "file" for one in each):
             raise InputError('ICA on a whole file cannot run live. Use "baseline".')

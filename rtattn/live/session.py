@@ -1,6 +1,7 @@
 """One subject's scoring. Everything here runs on that subject's thread."""
 
 import time
+from pathlib import Path
 
 from rtattn.core.errors import InputError
 from rtattn.core.frame import Frame, Reason
@@ -15,12 +16,14 @@ from rtattn.live.link import Link
 from rtattn.live.outputs import Outputs
 from rtattn.live.problems import Problems
 from rtattn.live.scribe import Events, Scribe
+from rtattn.live.task_topics import task_messages
 from rtattn.live.topics import Topics
 from rtattn.live.trial import Trial
 from rtattn.pipeline import Pipeline
 from rtattn.scoring.bundle import Model
 from rtattn.sources.inlet import Packet
 from rtattn.sources.lsl import local_clock
+from rtattn.tasks.norms import read_norms
 
 STALL_SECONDS = 1.5
 INVALID_SCORE_SECONDS = 0.5
@@ -35,6 +38,7 @@ class Session:
         self.name = settings.subject
         protocol = load_protocol(settings.protocol) if settings.protocol else None
         self._trial = Trial(settings, protocol) if settings.trial.allocation or settings.trial.yoked else None
+        self._norms = read_norms(Path(settings.tasks.norms)) if settings.tasks.norms else None
         self.scribe = Scribe(self.name, problems, self._opening_events)
         self.door = Door(self.name, audience, Outputs(settings, problems), self.scribe, self._trial is not None)
         self.pipeline: Pipeline | None = None
@@ -78,6 +82,9 @@ class Session:
             for message in self.topics.of_samples(wanted):
                 self.door.send(message)
         self.pipeline.catch_up()
+        with self._problems.caught("Following the task"):
+            for message in task_messages(self.name, self.pipeline, wanted, self._norms):
+                self.door.send(message)
 
     def report_invalid(self, reason: Reason) -> None:
         """Tell clients that the last score is stale: at once, and then twice a second."""

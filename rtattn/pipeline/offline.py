@@ -9,7 +9,8 @@ from rtattn.core.arrays import FloatArray
 from rtattn.core.errors import InputError, listing
 from rtattn.core.frame import WINDOW_SECONDS
 from rtattn.core.recording import Recording
-from rtattn.core.settings import Settings
+from rtattn.core.settings import MarkerSettings, Settings
+from rtattn.core.streams import Marker
 from rtattn.dsp.artefacts import frontal_channels
 from rtattn.dsp.filters import design, zero_phase
 from rtattn.dsp.ica import ocular_projection
@@ -20,6 +21,8 @@ from rtattn.features.erp import Erp
 from rtattn.pipeline.channels import eog_rows, scalp_picks
 from rtattn.pipeline.pipeline import Pipeline
 from rtattn.pipeline.windows import HIGHPASS_HZ
+from rtattn.tasks.events import event_of
+from rtattn.tasks.tracker import erp_markers, trials_of
 
 
 def check_length(recording: Recording) -> None:
@@ -84,17 +87,26 @@ def erps_of(recording: Recording, settings: Settings) -> dict[str, Erp]:
     return pipeline.erps.conditions
 
 
+def averaged_markers(recording: Recording, settings: Settings) -> list[Marker]:
+    """The events that have an ERP, with the marker offset added: a task's conditions, and all other markers."""
+    rules = settings.markers
+    plain = [Marker(one.time + rules.offset, one.label) for one in recording.markers if event_of(one, rules) is None]
+    return plain + [marker for trial in trials_of(recording.markers, rules) for marker in erp_markers(trial)]
+
+
 def erp_of(recording: Recording, settings: Settings, event: str, channel: str) -> Erp:
     """The average of one event at one electrode. Letter case, spaces and a prefix such as `Stimulus/` may differ."""
-    labels = Counter(marker.label for marker in recording.markers)
+    events = averaged_markers(recording, settings)
+    labels = Counter(marker.label for marker in events)
     matches = {event} & set(labels) or {
         label for label in labels if _plain(event) in (_plain(label), _plain(label.split("/")[-1]))
     }
     if not matches:
         found = listing(f"{label} ({count})" for label, count in labels.most_common())
         raise InputError(f'{recording.name} has no event "{event}". Found: {found}. Pass one with --event.')
-    markers = [replace(marker, label=event) for marker in recording.markers if marker.label in matches]
-    erp = erps_of(replace(recording, markers=markers), settings.updated(source={"channels": [channel]})).get(event)
+    markers = [replace(marker, label=event) for marker in events if marker.label in matches]
+    alone = settings.model_copy(update={"markers": MarkerSettings()}).updated(source={"channels": [channel]})
+    erp = erps_of(replace(recording, markers=markers), alone).get(event)
     if erp is None:
         raise InputError(
             f'No "{event}" in {recording.name} has a whole epoch of EEG around it. Check the marker offset.'

@@ -1,6 +1,7 @@
 """The one way from samples to scores, shared by live scoring, file scoring and training."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -19,11 +20,11 @@ from rtattn.dsp.interpolation import NeighbourFill
 from rtattn.dsp.quality import Fault, MainsMeter
 from rtattn.dsp.stamps import breaks
 from rtattn.features.baseline import Baseline
-from rtattn.features.erp import RunningErps
 from rtattn.features.motion import Motion
 from rtattn.feedback.engine import FeedbackEngine
 from rtattn.pipeline.calibration import Calibration
 from rtattn.pipeline.channels import check_scorable, eog_rows, scalp_picks
+from rtattn.pipeline.events import Events
 from rtattn.pipeline.playback import in_time_order
 from rtattn.pipeline.windows import SEGMENTS, Windows
 from rtattn.scoring.bundle import Model, load_model
@@ -67,14 +68,17 @@ class Pipeline:
         self.calibration = Calibration(self.channels, self.windows, signal)
         if baseline is not None:
             self.calibration.adopt(baseline)
-        self.erps = RunningErps(self.channels, spec.sfreq, settings.erp, signal.mains)
+        self.events = Events(self.channels, self.windows, settings)
+        self.erps = self.events.erps
+        # With `wants_stimuli`, each task stimulus and the frame around it collect here, for whoever takes them.
+        self.wants_stimuli = False
+        self.stimulus_frames: deque[tuple[Marker, Frame]] = deque()
         self.motion = Motion()
         self.wants_motion = True
         # The sample and length of each baseline that a protocol began, for a recorder to take away.
         self.baseline_blocks: list[tuple[int, float]] = []
         self._feedback: FeedbackEngine | None = None
         self.attention = 0.5
-        self.loss = 0.0
         self.gaps = 0
         self.calibrated_at = 0
         self._inputs = InputMaker(self.channels)
@@ -84,7 +88,7 @@ class Pipeline:
         self._hop = max(1.0, signal.hop * spec.sfreq)
         self._smoothing = math.exp(-signal.hop / signal.smoothing) if signal.smoothing else 0.0
         self._newest: float | None = None
-        self._moving_until = self._given_to_erps = 0
+        self._moving_until = 0
         self._start_stretch()
 
     @property
@@ -98,6 +102,11 @@ class Pipeline:
         return self._next_frame - self.windows.raw.count
 
     @property
+    def loss(self) -> float:
+        """The share of samples missing from the newest window."""
+        return 0.0 if self.filling else self._loss(self.windows.raw.count)
+
+    @property
     def filling(self) -> bool:
         """Whether the first window since the start or the last gap is still incomplete."""
         return self._frames == 0
@@ -108,7 +117,7 @@ class Pipeline:
         `newest_only` scores only the chunk's last window, to get back to the present after a stall.
         """
         if isinstance(item, Marker):
-            self.erps.add_marker(Marker(item.time + self.settings.markers.offset, item.label))
+            self.events.add(item)
         elif item.kind in ("gaze", "head"):
             self.motion.append(item)
         elif item.kind == "eeg" and len(item.times):
@@ -119,7 +128,7 @@ class Pipeline:
         """Push a whole recording, in the order in which it would have arrived live."""
         for item in in_time_order(recording):
             yield from self.push(item)
-        self.flush()
+        self.flush(last=True)
 
     def recalibrate(self, seconds: float | None = None) -> None:
         """Start a new baseline from here."""
@@ -141,8 +150,8 @@ class Pipeline:
         windows = self.windows
         self._next_check += windows.step
         windows.health.inspect(windows.raw.read(end - windows.step, end), end)
+        self._follow_events()
         windows.forget_old_segments()
-        self._feed_erps()
         if self.settings.signal.artefacts and "head" in self.motion.tracks:
             speed = self.motion.head_speed(windows.time_of(end - 1) - EVIDENCE_DELAY)
             if speed > HEAD_TURN_DEGREES_PER_SECOND:
@@ -154,10 +163,10 @@ class Pipeline:
             if self.calibration.complete and not self.calibrated_at:
                 self.calibrated_at = end
 
-    def flush(self) -> None:
-        """Bring the baseline and the ERPs up to the last sample."""
+    def flush(self, last: bool = False) -> None:
+        """Bring the baseline and the ERPs up to the last sample. With `last`, a task's open trial ends too."""
         self.catch_up()
-        self._feed_erps()
+        self._follow_events(last)
 
     def mark_gap(self) -> None:
         """Say that the next sample does not follow the last. Gaps in the stamps are found without this."""
@@ -207,10 +216,12 @@ class Pipeline:
                     self._frames += 1
                     self._next_frame = self._start + self.windows.length + round(self._frames * self._hop)
                     if not newest_only or len(times) - end < self._next_frame - count:
-                        frames.append(self._with_feedback(self._frame(count, float(times[end - 1]))))
+                        frames.append(self._next_in_series(self._frame(count, float(times[end - 1]))))
         return frames
 
-    def _with_feedback(self, frame: Frame) -> Frame:
+    def _next_in_series(self, frame: Frame) -> Frame:
+        """Smooth the score, and add the feedback."""
+        frame.attention = self.attention = self._smoothing * self.attention + (1 - self._smoothing) * frame.attention
         if self._feedback is not None:
             seconds = self._feedback.starts_baseline
             recent = self.windows.clean.read(frame.sample - self.windows.spectrum.length, frame.sample)
@@ -221,16 +232,11 @@ class Pipeline:
                 self.baseline_blocks.append((frame.sample, seconds))
         return frame
 
-    def _feed_erps(self) -> None:
-        windows, start, end = self.windows, self._given_to_erps, self.windows.raw.count
-        faults = windows.health.faults(end + windows.length)  # only those of the last second
-        self.erps.projection = windows.projection
-        self.erps.add_samples(
-            windows.raw.read(start, end),
-            windows.times.read(start, end)[0],
-            None if faults is None else faults > 0,
-        )
-        self._given_to_erps = end
+    def _follow_events(self, last: bool = False) -> None:
+        self.events.catch_up(last)
+        for marker, end in self.events.stimulus_windows(self._start):
+            if self.wants_stimuli:
+                self.stimulus_frames.append((marker, self._frame(end, self.windows.time_of(end - 1))))
 
     def _loss(self, end: int) -> float:
         """The share of samples that the stamps say are missing from the window that ends at `end`."""
@@ -245,8 +251,7 @@ class Pipeline:
         power, faults, reason = self.calibration.judge(
             self.windows.window(end), self.windows.health.faults(end), blinks
         )
-        self.loss = self._loss(end)
-        if self.loss > LOSS_LIMIT:
+        if self._loss(end) > LOSS_LIMIT:
             reason = Reason.SAMPLES_LOST
         elif end < self._moving_until:
             reason = Reason.MOVEMENT
@@ -261,12 +266,13 @@ class Pipeline:
             quality = tuple(_QUALITY[fault] for fault in faults.tolist())
             power = self._fill(power, usable)
             relative = None if relative is None else self._fill(relative, usable)
+        attention = self.attention
         if relative is not None:
-            reason = self._score(relative, motion)
+            attention, reason = self._score(relative, motion)
         return Frame(
             t=t,
             sample=end,
-            attention=self.attention,
+            attention=attention,
             valid=reason is Reason.NONE,
             calibrated=self.calibration.complete,
             reason=reason,
@@ -278,12 +284,11 @@ class Pipeline:
             draw=self._inputs.image,
         )
 
-    def _score(self, relative: FloatArray, motion: FloatArray | None) -> Reason:
+    def _score(self, relative: FloatArray, motion: FloatArray | None) -> tuple[float, Reason]:
         if self.model is None:
-            return Reason.NONE
+            return self.attention, Reason.NONE
+        if missing := self.model.lacks(motion):
+            return self.attention, missing
         inputs = self._inputs(self.model.manifest.inputs, relative[None], None if motion is None else motion[None])
         score = float(self.model.predict(inputs)[0])
-        if not math.isfinite(score):
-            return Reason.ERROR
-        self.attention = self._smoothing * self.attention + (1 - self._smoothing) * min(1.0, max(0.0, score))
-        return Reason.NONE
+        return (min(1.0, max(0.0, score)), Reason.NONE) if math.isfinite(score) else (self.attention, Reason.ERROR)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from pydantic import BaseModel, Field, ValidationError
 from rtattn.core.arrays import FloatArray
 from rtattn.core.bands import FEATURE_BANDS, Band
 from rtattn.core.errors import InputError, listing, one_line
-from rtattn.core.frame import MOTION_FEATURES, WINDOW_SECONDS
+from rtattn.core.frame import MOTION_FEATURES, WINDOW_SECONDS, Reason
 from rtattn.core.montage import TEN_TWENTY
 from rtattn.core.resources import shipped
 from rtattn.core.text import read_text
@@ -40,6 +41,8 @@ class Manifest(BaseModel):
     format_version: int = FORMAT_VERSION
     kind: str
     inputs: list[InputName] = Field(min_length=1)
+    # Those of MOTION_FEATURES that a `motion` input uses. The others are passed as 0, and have no effect.
+    motion_features: tuple[str, ...] = MOTION_FEATURES
     features: FeatureSettings = FeatureSettings()
     training: dict[str, Any] = {}
     validation: dict[str, Any] = {}
@@ -61,6 +64,18 @@ class Model:
             options.add_session_config_entry("session.x64quantprecision", "1")
         self._session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
         self._outputs = [self._session.get_outputs()[0].name]
+
+    def lacks(self, motion: FloatArray | None) -> Reason:
+        """Which stream the model needs and a window's MOTION_FEATURES do not show, if any."""
+        if "motion" not in self.manifest.inputs:
+            return Reason.NONE
+        needed = self.manifest.motion_features
+        missing = [
+            name
+            for row, name in enumerate(MOTION_FEATURES)
+            if name in needed and (motion is None or math.isnan(motion[row]))
+        ]
+        return Reason.NO_GAZE if "pupil_change" in missing else Reason.NO_HEAD if missing else Reason.NONE
 
     def predict(self, inputs: dict[str, FloatArray]) -> FloatArray:
         """Attention for each window, (windows,), not yet clipped to 0..1."""

@@ -34,5 +34,5 @@ class InputMaker:
         if "bands" in names:
             inputs["bands"] = (relative[:, len(BANDS) :] @ self._to_sites).reshape(len(relative), -1)
         if "motion" in names and motion is not None:
-            inputs["motion"] = motion.astype(np.float32)
+            inputs["motion"] = np.nan_to_num(motion).astype(np.float32)
         return inputs

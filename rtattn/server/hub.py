@@ -3,7 +3,16 @@
 import asyncio
 from collections.abc import Hashable, Set
 
-from rtattn.core.messages import DEFAULT_TOPICS, Erp, MarkerEvent, ServerMessage, Topic, TopicMessage
+from rtattn.core.messages import (
+    DEFAULT_TOPICS,
+    Erp,
+    MarkerEvent,
+    ServerMessage,
+    StimulusScore,
+    Topic,
+    TopicMessage,
+    TrialResult,
+)
 from rtattn.server.socket_protocol import PacedSocket, text_frame
 
 MAX_HELD = 256
@@ -53,7 +62,11 @@ class Hub:
     def publish(self, message: TopicMessage) -> None:
         if self.listeners and self.loop is not None:
             detail = (
-                message.condition if isinstance(message, Erp) else message.t if isinstance(message, MarkerEvent) else 0
+                message.condition
+                if isinstance(message, Erp)
+                else message.t
+                if isinstance(message, MarkerEvent | TrialResult | StimulusScore)
+                else 0
             )
             self.loop.call_soon_threadsafe(self._fan_out, message.subject, message.type, detail, _frame(message))
 

@@ -16,6 +16,7 @@ from rtattn.live.session import Session
 from rtattn.live.subject import Subject
 from rtattn.scoring.bundle import load_model, shipped_models
 from rtattn.sources.convert import describe_stream
+from rtattn.tasks.config import SCENES, scene_of
 
 DEFAULT_RECORD_FOLDER = "recordings"
 
@@ -104,6 +105,16 @@ def protocols(service: TheService) -> dict[str, Any]:
             for key, one in loaded.items()
         ]
     }
+
+
+@reading.get("/tasks")
+async def tasks(service: TheService) -> dict[str, Any]:
+    """`name` is what to ask a schedule for. `scene` is the default one, or empty for a task without scenes."""
+    listed = [
+        {"name": name, "kind": one.kind, "title": one.title, "scene": scene_of(one)}
+        for name, one in service.tasks.items()
+    ]
+    return {"tasks": listed, "scenes": list(SCENES)}
 
 
 @operating.put("/protocol")

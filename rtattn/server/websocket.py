@@ -9,7 +9,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from rtattn.core.errors import InputError, suggestion
 from rtattn.core.messages import TOPICS, Error, Hello, Pong, Right, Subscribed
-from rtattn.core.requests import Auth, ClientMessage, Ping, Subscribe
+from rtattn.core.requests import AskSchedule, Auth, ClientMessage, Ping, Subscribe
 from rtattn.core.toml import first_problem
 from rtattn.core.version import __version__
 from rtattn.live.service import Service
@@ -18,6 +18,7 @@ from rtattn.server.access import Access
 from rtattn.server.hub import Hub, Listener
 from rtattn.server.socket_protocol import SCOPE_KEY
 from rtattn.sources.lsl import local_clock
+from rtattn.tasks.schedule import schedule_of
 
 AUTH_SECONDS = 5.0
 MESSAGES_PER_SECOND = 300
@@ -91,7 +92,7 @@ class Conversation:
             while True:
                 text = await self._receive()
                 try:
-                    self._handle(parse(text))
+                    await self._handle(parse(text))
                 except InputError as error:
                     listener.reply(Error(message=str(error)))
         finally:
@@ -110,9 +111,12 @@ class Conversation:
         content: str | bytes = message.get("text") or message.get("bytes") or ""
         return content
 
-    def _handle(self, message: ClientMessage) -> None:
+    async def _handle(self, message: ClientMessage) -> None:
         if isinstance(message, Subscribe):
             self._subscribe(message)
+        elif isinstance(message, AskSchedule):
+            task = self._service.tasks[message.task]
+            self._listener.reply(await asyncio.to_thread(schedule_of, task, message.seed, message.scene))
         elif isinstance(message, Ping):
             self._listener.reply(Pong(t=message.t, server_t=local_clock()))
         elif not isinstance(message, Auth):

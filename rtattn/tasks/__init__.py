@@ -1,0 +1,1 @@
+"""Attention tasks: their schedules, their trials, and what they measure."""
