@@ -14,6 +14,7 @@ import pyxdf
 from rtattn import Settings
 from rtattn.core.montage import TEN_TWENTY
 from rtattn.sources.header import Header
+from rtattn.sources.lsl import local_clock
 from rtattn.sources.simulator import Simulator
 from tests.support.command import rtattn
 from tests.support.lab import until
@@ -110,8 +111,8 @@ def test_a_session_from_nothing_connected_to_a_saved_recording(lab, page, tmp_pa
 
     # Someone else clears them: a condition that is gone must go from this page too.
     cues.outlet.push_sample(["once"])
-    for _ in range(3):
-        cues.outlet.push_sample(["often"])
+    for ago in (0.4, 0.2, 0.0):
+        cues.outlet.push_sample(["often"], local_clock() - ago)
     expect(page.locator("#panel-erp tbody tr", has_text="often")).to_contain_text("3/3")
     once = page.locator("#panel-erp tbody tr", has_text="once")
     expect(once).to_be_visible()
