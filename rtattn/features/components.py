@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtattn.core.arrays import FloatArray
+from rtattn.core.arrays import FloatArray, IntArray
 
 
 class Component(NamedTuple):
@@ -27,17 +27,25 @@ class Peak(NamedTuple):
     amplitude_uv: float
 
 
-def find_peak(wave: FloatArray, times_ms: FloatArray, component: Component) -> Peak | None:
-    """The largest local peak in the component's window, or the window's extreme where there is none."""
+def peak_samples(waves: FloatArray, times_ms: FloatArray, component: Component) -> IntArray | None:
+    """Where each of (channels, samples) has its largest local peak in the window, or else the window's extreme.
+
+    None if the window lies outside the epoch.
+    """
     inside = (times_ms >= component.start_ms) & (times_ms <= component.stop_ms)
-    if not inside.any() or np.isnan(wave).any():
+    if not inside.any():
         return None
-    signed = component.polarity * wave
-    local = np.zeros(len(wave), bool)
-    local[1:-1] = (signed[1:-1] >= signed[:-2]) & (signed[1:-1] >= signed[2:])
-    candidates = np.flatnonzero(inside & local if (inside & local).any() else inside)
-    best = candidates[signed[candidates].argmax()]
-    return Peak(float(times_ms[best]), float(wave[best]))
+    signed = component.polarity * np.nan_to_num(waves)
+    local = np.zeros(waves.shape, bool)
+    local[:, 1:-1] = (signed[:, 1:-1] >= signed[:, :-2]) & (signed[:, 1:-1] >= signed[:, 2:]) & inside[1:-1]
+    candidates = np.where(local.any(axis=1, keepdims=True), local, inside)
+    return np.asarray(np.where(candidates, signed, -np.inf).argmax(axis=1))
+
+
+def find_peak(wave: FloatArray, times_ms: FloatArray, component: Component) -> Peak | None:
+    """The peak of one (samples,) wave in µV; None for a wave without epochs."""
+    at = None if np.isnan(wave).any() else peak_samples(wave[None], times_ms, component)
+    return None if at is None else Peak(float(times_ms[at[0]]), float(wave[at[0]]))
 
 
 def find_peaks(wave: FloatArray, times_ms: FloatArray) -> dict[str, Peak]:

@@ -78,7 +78,7 @@ class FeedbackEngine:
             self._at_baseline.append(amplitudes)
         elif self._at_baseline:
             self._limits = [
-                rule.limit_uv or float(np.percentile(seen, rule.percentile))
+                rule.limit_uv or rule.times_baseline * float(np.median(seen))
                 for rule, seen in zip(self.protocol.inhibit, zip(*self._at_baseline, strict=True), strict=True)
             ]
             self._at_baseline = []

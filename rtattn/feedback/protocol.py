@@ -40,11 +40,11 @@ class Source(Section):
 
 
 class Inhibit(Section):
-    """No reward while this band is above `limit_uv`, or else above that percentile of the baseline block."""
+    """No reward while this band is above `limit_uv`, or else that many times its median in the baseline block."""
 
     band: CheckedBand
     channels: Labels | None = None
-    percentile: float = Field(default=95, ge=50, le=100)
+    times_baseline: float = Field(default=2.5, ge=0.5, le=100)
     limit_uv: float | None = Field(default=None, gt=0)
 
 

@@ -13,6 +13,8 @@ from rtattn.sources.lsl import full_header, pylsl
 
 TICK_SECONDS = 0.1
 FORGET_SECONDS = 4.0
+# liblsl asks by multicast, and its known peers half a second later.
+FIRST_WAVE_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -55,11 +57,12 @@ class Discovery:
             del self._resolver
 
     def _run(self) -> None:
+        started = time.monotonic()
         while not self._stop.wait(TICK_SECONDS):
             with self.problems.caught("Finding streams"):
                 infos = {info.uid(): info for info in self._resolver.results()}
                 known = [found for found in self.streams if infos.pop(found.header.uid, None) is not None]
                 new = describe(list(infos.values()))
                 self.streams = known + new
-                if not new:
+                if not new and time.monotonic() - started > FIRST_WAVE_SECONDS:
                     self._on_tick(self.streams)

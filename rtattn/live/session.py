@@ -91,6 +91,8 @@ class Session:
         last = self.door.score
         if last and (last.reason != reason or time.monotonic() - self.door.scored_at > INVALID_SCORE_SECONDS):
             calibrated = self.pipeline is not None and self.pipeline.calibration.complete
+            if self.pipeline is not None:
+                self.pipeline.flush()  # markers that came after the last EEG still get their epochs
             self.door.send_score(last.t, last.attention, calibrated, reason)
             if (engine := self.feedback) is not None:
                 self.door.send_feedback(engine.withheld(reason), engine.protocol.name, len(engine.protocol.blocks))
@@ -127,7 +129,7 @@ class Session:
         if self.pipeline is not None:
             self.pipeline.give_feedback(engine)
         self.feedback = engine
-        self.scribe.event("protocol", protocol=protocol.model_dump(mode="json", exclude_unset=True))
+        self.scribe.event("protocol", **self._protocol_event())
 
     def stop_protocol(self) -> None:
         engine, self.feedback = self.feedback, None
@@ -135,7 +137,7 @@ class Session:
             if self.pipeline is not None:
                 self.pipeline.give_feedback(None)
             self.door.send_feedback(engine.finish(), engine.protocol.name, len(engine.protocol.blocks))
-            self.scribe.event("protocol", protocol=None)
+            self.scribe.event("protocol", **self._protocol_event())
 
     def clear_erps(self) -> None:
         if self.pipeline is not None and self.topics is not None:
@@ -153,8 +155,13 @@ class Session:
         start = {"settings": settings, "model": self.model.source, "sha256": self.model.sha256}
         events: Events = {"start": start | {"blinded": self.door.blinded}}
         if self.feedback is not None:
-            events["protocol"] = {"protocol": self.feedback.protocol.model_dump(mode="json", exclude_unset=True)}
+            events["protocol"] = self._protocol_event()
         return events
+
+    def _protocol_event(self) -> dict[str, object]:
+        """What runs after the score with this `seq`."""
+        protocol = self.feedback.protocol.model_dump(mode="json", exclude_unset=True) if self.feedback else None
+        return {"protocol": protocol, "seq": self.door.score.seq if self.door.score else 0}
 
     def _take_marker(self, marker: Marker) -> None:
         if self.pipeline is not None:

@@ -9,7 +9,7 @@ from rtattn.core.arrays import FloatArray
 from rtattn.core.bands import BANDS
 from rtattn.core.frame import MOTION_FEATURES, Frame
 from rtattn.core.montage import positions_2d
-from rtattn.features.components import find_peaks
+from rtattn.features.components import COMPONENTS, peak_samples
 from rtattn.features.erp import Erp
 from rtattn.pipeline import Pipeline
 
@@ -108,6 +108,7 @@ class Topics:
 
     def _erp(self, condition: str, erp: Erp) -> messages.Erp:
         average = erp.average
+        peaks = {name: peak_samples(average, erp.times_ms, component) for name, component in COMPONENTS.items()}
         shown = average[:, :: self._stride]
         return messages.Erp(
             subject=self._subject,
@@ -120,8 +121,14 @@ class Topics:
             samples=shown.shape[1],
             values=_numbers(shown, 2),
             components=[
-                messages.ErpPeak(name=name, channel=channel, latency_ms=round(ms, 1), amplitude_uv=round(uv, 2))
-                for channel, wave in zip(erp.channels, average, strict=True)
-                for name, (ms, uv) in find_peaks(wave, erp.times_ms).items()
+                messages.ErpPeak(
+                    name=name,
+                    channel=erp.channels[row],
+                    latency_ms=round(float(erp.times_ms[at[row]]), 1),
+                    amplitude_uv=round(float(average[row, at[row]]), 2),
+                )
+                for row in np.flatnonzero(erp.counts).tolist()
+                for name, at in peaks.items()
+                if at is not None
             ],
         )

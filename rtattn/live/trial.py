@@ -3,6 +3,8 @@
 import secrets
 from pathlib import Path
 
+import numpy as np
+
 from rtattn.core.errors import InputError
 from rtattn.core.frame import BLOCKS
 from rtattn.core.recording import Recording
@@ -34,13 +36,17 @@ class Trial:
 
 def _yoke_from(recording: Recording, protocol: Protocol, hop: float) -> Yoke:
     start = next((event["settings"] for event in recording.session if event["event"] == "start"), None)
-    ran = [event["protocol"] for event in recording.session if event["event"] == "protocol" and event["protocol"]]
-    same = ran and all(Protocol.model_validate(other) == protocol for other in ran)
-    if start is None or not same or start["signal"]["hop"] != hop or "feedback" not in recording.outputs:
+    changes = [event for event in recording.session if event["event"] == "protocol"]
+    same = [
+        bool(event["protocol"]) and Protocol(**event["protocol"]).model_dump() == protocol.model_dump()
+        for event in changes
+    ]
+    if start is None or not any(same) or start["signal"]["hop"] != hop or "feedback" not in recording.outputs:
         raise InputError(f"{recording.name} was not recorded with this protocol and hop. Yoke to a recording that was.")
     stream = recording.outputs["feedback"]
     sent = dict(zip(stream.spec.channels, stream.samples, strict=True))
-    usable = (sent["valid"] == 1) & (sent["block"] == BLOCKS.index("training"))
+    running = np.array(same)[np.searchsorted([event["seq"] for event in changes], sent["seq"]) - 1]
+    usable = running & (sent["valid"] == 1) & (sent["block"] == BLOCKS.index("training"))
     needed = MIN_YOKED_SHARE * sum(block.seconds for block in protocol.blocks if block.kind == "training")
     if usable.sum() < max(2, needed / hop):
         raise InputError(f"{recording.name} holds under {needed:g} s of valid training. Yoke to a fuller recording.")

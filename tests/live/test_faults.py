@@ -104,10 +104,11 @@ def test_unix_stamps_in_seconds_or_milliseconds_are_put_on_the_markers_clock(lab
     service, source = lab.serve(erp={"raw": True}), lab.source(eeg_header(sfreq=0))
     markers = lab.source(Header("m", "Markers", ("",), 0, format="string")).connected()
     client, samples = service.client("erp"), eeg(8, sfreq=256)
-    samples[:, 1280] += 5000
+    samples[:, 1279:1282] += [4000, 5000, 4000]
     source.connected()
-    markers.outlet.push_sample(["flash"], local_clock() + 5)
-    source.send_stamped(samples, scale * (time.time() + np.arange(2048) / 256), sizes=(12,))
+    now, unix_now = local_clock(), time.time()
+    markers.outlet.push_sample(["flash"], now + 5)
+    source.send_stamped(samples, scale * (unix_now + np.arange(2048) / 256), sizes=(12,))
     erp = next_message(client, "erp")
     assert erp["start_ms"] + np.argmax(erp["values"][: erp["samples"]]) * erp["step_ms"] == pytest.approx(0, abs=9)
     service.until_status(lambda status: "Unix time" in str(status["notes"]) and "256 Hz" in str(status["notes"]))

@@ -82,7 +82,7 @@ def test_no_message_route_page_or_recording_gives_away_the_sham_arm(lab):
         varying = {"level", "reward", "inhibited", "reward_rate", "t", "age_ms", "seq", "subject", "subjects"}
         steady = [m for m in messages if m["type"] in ("score", "feedback", "hello") and m.get("reason") != "no data"]
         status = json.loads(pages.pop("/v1/status"))["subjects"][0]
-        session = json.dumps([{**event, "time": 0} for event in read_recording(file).session])
+        session = json.dumps([{**event, "time": 0, "seq": 0, "sample": 0} for event in read_recording(file).session])
         return (
             [{key: value for key, value in message.items() if key not in varying} for message in steady][:360],
             {message["type"] for message in messages},
