@@ -3,7 +3,11 @@ using System;
 
 namespace UnityEngine
 {
-    public class Object { public static void Destroy(Object target) { } }
+    public class Object
+    {
+        public static void Destroy(Object target) { }
+        public static T Instantiate<T>(T original) where T : Object => original;
+    }
     public class Component : Object
     {
         public Transform transform { get; }
@@ -18,6 +22,8 @@ namespace UnityEngine
     public class Material : Object { public Color color { get; set; } }
     public class Transform : Component
     {
+        public Vector3 position { get; set; }
+        public Vector3 localScale { get; set; }
         public Vector3 localPosition { get; set; }
         public Quaternion localRotation { get; set; }
         public Vector3 forward { get; set; }
@@ -29,6 +35,7 @@ namespace UnityEngine
         public Transform transform { get; }
         public bool activeInHierarchy { get; }
         public T GetComponent<T>() => default(T);
+        public void SetActive(bool value) { }
         public static GameObject CreatePrimitive(PrimitiveType type) => null;
     }
 
@@ -36,14 +43,21 @@ namespace UnityEngine
     {
         public float x, y, z;
         public Vector3(float x, float y, float z) { this.x = x; this.y = y; this.z = z; }
+        public static float Angle(Vector3 from, Vector3 to) => 0;
+        public static Vector3 operator -(Vector3 a, Vector3 b) => a;
     }
     public struct Quaternion { public float x, y, z, w; }
     public struct Color { public Color(float r, float g, float b) { } }
     public struct Mathf { public static float SmoothDamp(float current, float target, ref float currentVelocity, float smoothTime) => 0; }
 
-    public enum PrimitiveType { Sphere }
+    public enum PrimitiveType { Sphere, Cube }
     public enum RuntimePlatform { WebGLPlayer }
-    public class Application { public static RuntimePlatform platform { get; } }
+    public class Application
+    {
+        public static RuntimePlatform platform { get; }
+        public static bool isMobilePlatform { get; }
+        public static bool runInBackground { get; set; }
+    }
     public class GUILayout { public static void Label(string text) { } }
     public class Debug
     {

@@ -18,6 +18,7 @@ namespace Rtattn
         public event Action<Score> ScoreReceived;
         public event Action<Feedback> FeedbackReceived;
         public event Action<Status> StatusReceived;
+        public event Action<Schedule> ScheduleReceived;
         /// <summary>The type and JSON text of every other message, also of types that this package does not know.</summary>
         public event Action<string, string> OtherReceived;
         /// <summary>With each feedback message, and with 0 when they stop.</summary>
@@ -43,6 +44,8 @@ namespace Rtattn
         }
 
         public bool IsConnected { get; private set; }
+        /// <summary>Whether the token had the upstream right at the last connection.</summary>
+        public bool MaySend { get; private set; }
         public bool HasSignal => signal == true;
         /// <summary>The last valid score, 0..1.</summary>
         public float Attention { get; private set; } = 0.5f;
@@ -67,6 +70,13 @@ namespace Rtattn
             if (disposed) return;
             if (feedbackAt.HasValue && IsStale(feedbackAt.Value)) EndFeedback();
             if (IsStale(scoreAt)) SetSignal(false, IsConnected ? "no data" : "no connection");
+        }
+
+        /// <summary>The answer is ScheduleReceived, or Problem. Ask for one at a time.</summary>
+        public void AskSchedule(string task, int seed = 0, string scene = "")
+        {
+            if (string.IsNullOrEmpty(task) || seed < 0) throw new ArgumentException("A schedule needs a task's name, and a seed of 0 or more.");
+            link.Ask(Requests.Schedule(task, seed, scene ?? ""));
         }
 
         public void Mark(string label, double? time = null)
@@ -110,7 +120,9 @@ namespace Rtattn
             {
                 case NoticeKind.Connected:
                     IsConnected = true;
-                    Connected?.Invoke(new Hello(notice.Json));
+                    var hello = new Hello(notice.Json);
+                    MaySend = hello.MaySend;
+                    Connected?.Invoke(hello);
                     break;
                 case NoticeKind.Disconnected:
                     IsConnected = false;
@@ -148,6 +160,7 @@ namespace Rtattn
                 FeedbackReceived?.Invoke(feedback);
             }
             else if (type == "status") StatusReceived?.Invoke(new Status(notice.Json));
+            else if (type == "schedule") ScheduleReceived?.Invoke(new Schedule(notice.Json));
             else OtherReceived?.Invoke(type, notice.Text);
         }
 

@@ -27,7 +27,8 @@ namespace Rtattn
         public void Add(NoticeKind kind, string text, JsonObject json = null)
         {
             var notice = new Notice { Kind = kind, Text = text, Json = json };
-            notice.Replaceable = kind == NoticeKind.Message && json.Text("type") != "marker" && json.Text("block") != "done";
+            notice.Replaceable = kind == NoticeKind.Message && json.Text("type") != "marker" && json.Text("type") != "schedule"
+                && json.Text("block") != "done";
             lock (notices)
             {
                 if (notices.Count == Capacity)

@@ -22,7 +22,7 @@ namespace Rtattn
         readonly AutoResetEvent wake = new AutoResetEvent(false);
         readonly Thread reader;
         volatile bool closing, connected, pingAgain;
-        string lastFailure;
+        string lastFailure, question;
 
         sealed class Refusal : Exception
         {
@@ -37,6 +37,13 @@ namespace Rtattn
         }
 
         public void Wake() => wake.Set();
+
+        /// <summary>Sends a request that needs no right. It replaces one that still waits.</summary>
+        public void Ask(string request)
+        {
+            Interlocked.Exchange(ref question, request);
+            Wake();
+        }
 
         public void Close()
         {
@@ -160,6 +167,7 @@ namespace Rtattn
                         pingAt = now + PingSeconds;
                         message = Requests.Ping(options.Clock());
                     }
+                    else if (allowance >= 1 && Volatile.Read(ref question) != null) message = Interlocked.Exchange(ref question, null);
                     else if (allowance >= 1 && maySend && !double.IsNaN(offset))
                         message = Outbox.Take(subject, options.Clock(), offset, closing);
 

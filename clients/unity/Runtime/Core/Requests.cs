@@ -15,6 +15,9 @@ namespace Rtattn
         public static string Subscribe(IEnumerable<string> topics, string subject) =>
             "{\"type\":\"subscribe\",\"topics\":" + Listed(topics.Select(Quoted)) + ",\"subjects\":[" + Quoted(subject) + "]}";
 
+        public static string Schedule(string task, int seed, string scene) =>
+            "{\"type\":\"schedule\",\"task\":" + Quoted(task) + ",\"seed\":" + Written(seed) + ",\"scene\":" + Quoted(scene) + "}";
+
         public static string Marker(string subject, double time, string label) =>
             "{\"type\":\"marker\",\"subject\":" + Quoted(subject) + ",\"t\":" + Written(time) + ",\"label\":" + Quoted(label) + "}";
 
@@ -23,11 +26,11 @@ namespace Rtattn
             + ",\"t\":" + Listed(times.Select(Written))
             + ",\"values\":" + Listed(values.Select(value => value.ToString("G9", CultureInfo.InvariantCulture))) + "}";
 
-        static string Written(double number) => number.ToString("G17", CultureInfo.InvariantCulture);
+        public static string Written(double number) => number.ToString("G17", CultureInfo.InvariantCulture);
 
         static string Listed(IEnumerable<string> items) => "[" + string.Join(",", items) + "]";
 
-        static string Quoted(string text)
+        public static string Quoted(string text)
         {
             var result = new StringBuilder("\"");
             foreach (char c in text)
