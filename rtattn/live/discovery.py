@@ -37,9 +37,9 @@ def describe(infos: list[Any]) -> list[Found]:
 
 
 class Discovery:
-    """Calls `on_tick` with the streams from its own thread, once every stream of a wave has answered."""
+    """Calls `on_tick` from its own thread with the streams, and whether all have had time to answer."""
 
-    def __init__(self, on_tick: Callable[[list[Found]], None]) -> None:
+    def __init__(self, on_tick: Callable[[list[Found], bool], None]) -> None:
         self.streams: list[Found] = []
         self.problems = Problems()
         self._on_tick = on_tick
@@ -64,5 +64,4 @@ class Discovery:
                 known = [found for found in self.streams if infos.pop(found.header.uid, None) is not None]
                 new = describe(list(infos.values()))
                 self.streams = known + new
-                if not new and time.monotonic() - started > FIRST_WAVE_SECONDS:
-                    self._on_tick(self.streams)
+                self._on_tick(self.streams, not new and time.monotonic() - started > FIRST_WAVE_SECONDS)

@@ -15,6 +15,7 @@ OWN_TYPE = "rtattn."
 _MARKER_TYPE = re.compile(r".*(marker|event|annotation|trigger).*|stim")
 _GAZE_TYPE = re.compile(r".*(gaze|eye|pupil).*")
 _HEAD_TYPE = re.compile(r".*(mocap|pose|head|transform|motion|orientation|position).*")
+_NOT_EEG = re.compile("quality|impedance|fft|psd|power|ppg|acc|gyr|aux|optics|cnt|bat|valid|gaze|eye|mocap|motion")
 _OPENBCI_BOARD_SIZES = (4, 8, 16, 24)
 
 
@@ -55,9 +56,9 @@ def _is_eeg(header: Header, kind: str, source: SourceSettings) -> bool:
         return False
     if kind in ("eeg", "exg") or is_unicorn(header):
         return True
-    if kind not in ("", "data", "signal", "raw") and "eeg" not in kind:
+    if _NOT_EEG.search(kind) or re.search("quality|impedance", header.name.casefold()):
         return False
-    if re.search("quality|impedance", f"{kind} {header.name}".casefold()):
-        return False
-    labelled = sum(scalp_label(label) is not None for label in header.labels) >= 2
-    return labelled or is_named(header, source.eeg) or len(source.labels or ()) == len(header.labels)
+    if sum(scalp_label(label) is not None for label in header.labels) >= 2:
+        return True
+    vague = kind in ("", "data", "signal", "raw") or "eeg" in kind
+    return is_named(header, source.eeg) or (vague and len(source.labels or ()) == len(header.labels))

@@ -3,6 +3,7 @@
 import signal
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from rtattn.pipeline import Pipeline
 from rtattn.sources.header import Header, RawStream
 from rtattn.sources.inlet import Inlet
 from rtattn.sources.lsl import local_clock, pylsl
+from rtattn.sources.simulator import Simulator
 from tests.support.command import rtattn
 from tests.support.lab import PATIENCE, next_message, scores_until, until
 from tests.support.signals import EIGHT, eeg, eeg_header, eeg_stream, write_xdf
@@ -163,3 +165,9 @@ def test_without_liblsl_files_are_scored_and_live_mode_says_what_to_install(lab)
     runs = [lab.spawn(*words, python=broken) for words in (["--help"], ["score", "eeg.xdf"], ["serve", "--port", 0])]
     assert [process.wait(PATIENCE) for process, _ in runs] == [0, 0, 2]
     assert "install liblsl" in runs[2][1].read_text("utf-8")
+
+
+def test_gaze_that_declares_no_rate_flows(lab):
+    service, (_, gaze, *_) = lab.serve(), Simulator().record(12)
+    lab.play([eeg_stream(eeg()), replace(gaze, header=replace(gaze.header, sfreq=0))])
+    assert next_message(service.client("motion"), "motion", lambda motion: motion["has_pupil"])["has_gaze"]

@@ -65,6 +65,7 @@ def test_label_spellings(spelling, name):
         (header("eeg", MUSE), None, MUSE),
         (header("Data", MUSE), None, MUSE),
         (header("", MUSE), None, MUSE),
+        (header("BioSignal", MUSE), None, MUSE),
     ],
 )
 def test_electrodes_are_told_from_everything_else(stream, preset, electrodes):
