@@ -15,6 +15,7 @@ from rtattn.cli import (
     info,
     norms,
     replay,
+    report,
     score,
     serve,
     streams,
@@ -27,7 +28,23 @@ from rtattn.core.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 # Each module holds one function of its own name.
-for module in (demo, streams, serve, replay, info, score, erp, task, norms, train, evaluate, export, allocate, unblind):
+for module in (
+    demo,
+    streams,
+    serve,
+    replay,
+    info,
+    score,
+    erp,
+    task,
+    norms,
+    report,
+    train,
+    evaluate,
+    export,
+    allocate,
+    unblind,
+):
     app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 

@@ -1,0 +1,168 @@
+"""Everything that a report says about one recording. What blinding hides is dropped here, before any page or CSV."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rtattn.core.errors import InputError, listing
+from rtattn.core.montage import scalp_label
+from rtattn.core.recording import Recording, StreamSummary
+from rtattn.core.settings import Settings
+from rtattn.core.toml import validated
+from rtattn.core.trial import Trial
+from rtattn.features.baseline import Baseline
+from rtattn.feedback.protocol import Protocol
+from rtattn.pipeline import Pipeline
+from rtattn.pipeline.channels import scalp_picks
+from rtattn.pipeline.offline import check_length, elapsed_times, prepared
+from rtattn.pipeline.session_events import frames_as_live, live_settings
+from rtattn.reports.blocks import Block, protocol_blocks, rewards_in, task_blocks
+from rtattn.reports.evoked import ErpSet, erp_sets
+from rtattn.reports.windows import Windows, windows_of
+from rtattn.scoring.bundle import Model, load_model
+from rtattn.sources.files import read_recording
+from rtattn.tasks.measures import Measures, measures_of, runs_of
+from rtattn.tasks.norms import Norms, quotients_of, read_norms
+from rtattn.tasks.tracker import trials_of
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user asked for. `channel` is where ERPs are measured."""
+
+    settings: Settings
+    baseline: Baseline | None = None
+    baseline_name: str = ""
+    norms: Norms | None = None
+    channel: str | None = None
+    unblinded: bool = False
+
+
+@dataclass
+class Analysis:
+    """`zero` is the recording's start on its own clock. `model` is None where there is no score to show."""
+
+    file: Path
+    subject: str
+    settings: Settings
+    choices: Choices
+    streams: list[StreamSummary]
+    session: list[dict[str, Any]]
+    notes: list[str]
+    simulated: bool
+    zero: float
+    seconds: float
+    protocols: list[Protocol]
+    runs: list[list[Trial]]
+    sfreq: float = math.nan
+    measures: list[Measures] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    windows: Windows | None = None
+    model: Model | None = None
+    erps: list[ErpSet] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def start_event(self) -> dict[str, Any]:
+        return next((event for event in self.session if event["event"] == "start"), {})
+
+    @property
+    def hidden(self) -> bool:
+        return bool(self.start_event.get("blinded")) and not self.choices.unblinded
+
+    @property
+    def trained_name(self) -> str:
+        """What `Windows.trained` holds: the first protocol's band or ratio. Empty if it trains the score."""
+        if not self.protocols or (source := self.protocols[0].source).band is None:
+            return ""
+        bands = " over ".join(f"{band[0]:g}\N{EN DASH}{band[1]:g} Hz" for band in (source.band, source.over) if band)
+        return f"{bands} at {', '.join(source.channels or ['all electrodes'])}{'' if source.over else ' (µV²)'}"
+
+    def summary(self, block: Block | None = None) -> dict[str, float]:
+        """Of one block, or of the whole recording."""
+        windows = self.windows
+        values = {} if windows is None else windows.summary(block.holds(windows.times) if block else None)
+        return values | rewards_in([block] if block else self.blocks)
+
+
+def analyse(file: Path, choices: Choices) -> Analysis:
+    recording = read_recording(file, choices.settings)
+    settings, eeg = live_settings(recording.session, choices.settings), recording.find("eeg")
+    zero = eeg.times[0] - 1 / eeg.spec.sfreq if eeg else min((one.time for one in recording.markers), default=0.0)
+    ran = [event["protocol"] for event in recording.session if event["event"] == "protocol" and event["protocol"]]
+    protocols = [validated(Protocol, one, "The recording's protocol") for one in ran]
+    analysis = Analysis(
+        file=file,
+        subject=recording.subject,
+        settings=settings,
+        choices=choices,
+        streams=recording.contents,
+        session=recording.session,
+        notes=recording.notes,
+        simulated=any(stream.spec.simulated for stream in recording.streams),
+        zero=float(zero),
+        seconds=elapsed_times(recording)[-1] if eeg else max((one.seconds for one in recording.contents), default=0),
+        protocols=[one for index, one in enumerate(protocols) if one not in protocols[:index]],
+        runs=runs_of(trials_of(recording.markers, settings.markers)),
+    )
+    analysis.blocks = protocol_blocks(recording, zero, settings.signal.hop)
+    _add_tasks(analysis)
+    if eeg is not None:
+        analysis.sfreq = eeg.spec.sfreq
+        _check_electrodes(recording, choices)
+    try:
+        _add_eeg(analysis, prepared(recording, settings))
+    except InputError as error:
+        analysis.problems.append(f"The EEG is left out. {error}")
+    return analysis
+
+
+def _add_tasks(analysis: Analysis) -> None:
+    norms, named = analysis.choices.norms, analysis.settings.tasks.norms
+    if norms is None and named and any(run[0].task == "iva" for run in analysis.runs):
+        try:
+            norms = read_norms(Path(named))
+        except InputError as error:
+            analysis.problems.append(f"There are no quotients. {error} Or pass --norms.")
+    for run in analysis.runs:
+        measures = measures_of(run)
+        analysis.measures.append(measures | (quotients_of(measures, norms) if norms and run[0].task == "iva" else {}))
+        analysis.blocks += task_blocks(run, analysis.zero)
+
+
+def _check_electrodes(recording: Recording, choices: Choices) -> None:
+    """A misspelt electrode is the user's to correct, not a section to leave out."""
+    if choices.settings.source.channels or choices.channel:
+        channels = scalp_picks(recording.eeg.spec, choices.settings.source.channels)[1]
+        if choices.channel and scalp_label(choices.channel) not in channels:
+            raise InputError(
+                f"{recording.name} has no electrode {choices.channel}. Use one of {listing(channels, 64)}."
+            )
+
+
+def _add_eeg(analysis: Analysis, recording: Recording) -> None:
+    settings, choices = analysis.settings, analysis.choices
+    spec, trained = recording.eeg.spec, analysis.protocols[0].source if analysis.protocols else None
+    scalp_picks(spec, settings.source.channels)
+    try:
+        check_length(recording)
+        frames = frames_as_live(recording, choices.settings, choices.baseline)
+        analysis.windows, analysis.model = windows_of(recording, frames, settings, trained), load_model(settings.model)
+        if analysis.windows is None:
+            analysis.problems.append("There is no score, as the EEG has no 4 s without a gap.")
+    except InputError as error:
+        analysis.problems.append(f"There is no score. {error}")
+        analysis.windows = windows_of(
+            recording, Pipeline(spec, settings, scored=False).run(recording), settings, trained
+        )
+    windows = analysis.windows
+    if windows is None or analysis.hidden:
+        analysis.model = None
+    if windows is not None and analysis.model is None:
+        windows.attention[:] = math.nan
+    if not analysis.hidden:
+        protocol = [block for block in analysis.blocks if block.group == "protocol"]
+        analysis.erps = erp_sets(recording, settings, analysis.runs, protocol, analysis.zero)
+    elif windows is not None:
+        windows.power[:] = windows.trained[:] = math.nan

@@ -1,0 +1,77 @@
+"""The report on one or more recordings: its page, and the CSV files beside it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rtattn.core.errors import listing
+from rtattn.core.table import check_output, write_csv
+from rtattn.reports.analysis import Analysis
+from rtattn.reports.page import Section, check_page_output, render
+from rtattn.reports.sections import attention, curve, erps, methods, overview, tasks
+from rtattn.reports.tidy import TABLES
+
+
+def _csv_files(output: Path) -> dict[str, tuple[Path, tuple[str, ...]]]:
+    return {
+        name: (output.with_name(f"{output.stem}-{name}.csv"), ("file", *columns))
+        for name, (columns, _) in TABLES.items()
+    }
+
+
+def check_outputs(output: Path) -> None:
+    check_page_output(output)
+    for path, header in _csv_files(output).values():
+        check_output(path, header)
+
+
+def warnings_of(analyses: Sequence[Analysis]) -> list[str]:
+    warnings = []
+    if simulated := [one.file.name for one in analyses if one.simulated]:
+        warnings.append(f"Simulated data: {listing(simulated)}. They describe no person.")
+    if len(subjects := sorted({one.subject for one in analyses} - {""})) > 1:
+        warnings.append(f"The subjects differ ({listing(subjects)}), so this is not one person's learning curve.")
+    if hidden := [one.file.name for one in analyses if one.hidden]:
+        warnings.append(f"Blinded trial: score, band power and ERPs are left out for {listing(hidden)}.")
+    if shown := [one.file.name for one in analyses if one.start_event.get("blinded") and not one.hidden]:
+        warnings.append(
+            f"Unblinded: this report can give away the arm of {listing(shown)}. Keep it from blinded staff."
+        )
+    return warnings
+
+
+def page_of(analyses: Sequence[Analysis]) -> str:
+    several = len(analyses) > 1
+    sections = [Section("Learning curve", curve.learning(analyses), chapter=True)] if several else []
+    for index, one in enumerate(analyses, 1):
+        sections += [
+            Section(f"{index}. {one.file.name}" if several else "Summary", overview.summary(one), chapter=several),
+            Section("Signal quality", overview.quality(one)),
+            Section("Attention", attention.over_time(one)),
+            Section("Rewards", attention.rewards(one)),
+            Section("Tasks", tasks.runs(one)),
+            Section("Event-related potentials", erps.averages(one)),
+            Section("Operator notes", overview.operator_notes(one)),
+            Section("Methods", methods.paragraphs(one)),
+        ]
+    subjects = sorted({one.subject for one in analyses} - {""})
+    title = f"Attention report: {listing(subjects)}" if subjects else "Attention report"
+    subtitle = f"{len(analyses)} recordings" if several else analyses[0].file.name
+    return render(title, subtitle, sections, warnings_of(analyses))
+
+
+def write_report(analyses: Sequence[Analysis], output: Path) -> list[Path]:
+    """Gives the files written. A table without rows has no file."""
+    page = page_of(analyses)
+    check_outputs(output)
+    replaces = output.is_file()
+    output.write_text(page, "utf-8", errors="replace")
+    written = [output]
+    for name, (path, header) in _csv_files(output).items():
+        if rows := [(one.file.as_posix(), *row) for one in analyses for row in TABLES[name][1](one)]:
+            with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+                write_csv(stream, header, rows)
+            written.append(path)
+        elif replaces:
+            # The earlier report's table would pass for this one's, and might be unblinded.
+            path.unlink(missing_ok=True)
+    return written

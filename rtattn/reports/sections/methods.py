@@ -1,0 +1,121 @@
+"""The methods, written from the settings that were used."""
+
+import platform
+from importlib.metadata import version
+
+from rtattn.core.bands import BANDS
+from rtattn.core.frame import WINDOW_SECONDS
+from rtattn.core.version import __version__
+from rtattn.dsp.spectrum import TOP_HZ
+from rtattn.features.components import COMPONENTS
+from rtattn.feedback.protocol import Protocol
+from rtattn.pipeline.windows import HIGHPASS_HZ
+from rtattn.reports.analysis import Analysis
+from rtattn.reports.page import Part, Text, clock
+
+
+def paragraphs(one: Analysis) -> list[Part]:
+    sentences = [*_signal(one), *_score(one), *map(_protocol, one.protocols), *_tasks(one), *_erps(one)]
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "onnxruntime"))
+    sentences.append(f"The analysis used rtattn {__version__} (Python {platform.python_version()}, {libraries}).")
+    if live := one.start_event.get("versions"):
+        sentences.append(f"The recording was made with {', '.join(f'{name} {v}' for name, v in live.items())}.")
+    return [Text(" ".join(sentences))]
+
+
+def _range(edges: tuple[float, float]) -> str:
+    return f"{edges[0]:g}\N{EN DASH}{edges[1]:g}"
+
+
+def _notches(one: Analysis) -> str:
+    notches = [f"{hz:g}" for hz in one.settings.signal.mains if hz < one.sfreq / 2]
+    return f", with notches at {' and '.join(notches)} Hz" if notches else ""
+
+
+def _signal(one: Analysis) -> list[str]:
+    if one.windows is None:
+        return []
+    signal, names = one.settings.signal, [electrode.name for electrode in one.windows.electrodes]
+    bands = ", ".join(f"{name} ({_range(band)} Hz)" for name, band in BANDS.items())
+    sentences = [
+        f"{'Simulated ' * one.simulated}EEG from {len(names)} electrodes ({', '.join(names)}) at {one.sfreq:g} Hz kept "
+        f"its recorded reference, and was filtered causally to {_range((HIGHPASS_HZ, TOP_HZ))} Hz{_notches(one)}.",
+        f"Power in {bands} was estimated by Welch's method in {WINDOW_SECONDS:g} s windows, every {signal.hop:g} s.",
+        "Segments with artefacts were masked, and windows with too many were invalid."
+        if signal.artefacts
+        else "Artefact detection was off.",
+    ]
+    if signal.ica != "off":
+        sentences.append(f"ICA to remove ocular components was fitted on the {signal.ica}.")
+    if signal.individual_alpha:
+        sentences.append("Band edges followed the baseline's alpha peak, where it had one.")
+    return sentences
+
+
+def _score(one: Analysis) -> list[str]:
+    if (model := one.model) is None:
+        return []
+    signal, chosen = one.settings.signal, one.choices.settings
+    baseline = f"the first {signal.baseline_seconds:g} s (longer if too little was clean)"
+    if one.choices.baseline_name:
+        baseline += f" of {one.choices.baseline_name}"
+    elif "baseline_seconds" not in chosen.signal.model_fields_set:
+        if any(event["event"] == "resume" for event in one.session):
+            baseline = "the baseline taken before the recording began"
+        if again := sum(event["event"] == "recalibrate" for event in one.session):
+            baseline += f", replaced by each baseline started in the session ({again} in all)"
+    sentences = [
+        f"Log power was standardised against {baseline}.",
+        f'It was scored by the model "{model.name}" ({model.manifest.kind}; SHA-256 {model.sha256}).',
+    ]
+    if model.manifest.training.get("simulated"):
+        sentences.append("That model was trained on simulated data.")
+    for event in () if "model" in chosen.model_fields_set else one.session:
+        if event["event"] == "model":
+            sentences.append(f"From {clock(event['time'] - one.zero)}, the model had SHA-256 {event['sha256']}.")
+    if signal.smoothing:
+        sentences.append(f"Scores were smoothed with a time constant of {signal.smoothing:g} s.")
+    return sentences
+
+
+def _protocol(protocol: Protocol) -> str:
+    source, rule = protocol.source, protocol.threshold
+    bands = [f"{_range(band)} Hz" for band in (source.band, source.over) if band]
+    signal = {"score": "the score", "band": "the amplitude of ", "ratio": "the power ratio of "}[source.kind]
+    signal += " to ".join(bands) + (f" at {', '.join(source.channels)}" if bands and source.channels else "")
+    threshold = f"fixed at {rule.value}"
+    if rule.value is None:
+        threshold = f"adapted over {rule.window_seconds:g} s to reward {rule.reward_rate:.0%} of the valid time"
+    inhibits = "".join(f", with {_range(inhibit.band)} Hz inhibited" for inhibit in protocol.inhibit)
+    return (
+        f'The protocol "{protocol.name}" trained {signal} {source.direction}wards{inhibits}. Its threshold was '
+        f"{threshold}, and had to be held for {protocol.hold_seconds:g} s."
+    )
+
+
+def _tasks(one: Analysis) -> list[str]:
+    markers, sentences = one.settings.markers, []
+    if one.runs:
+        runs = ", ".join(f"{run[0].task} ({len(run)} trials)" for run in one.runs)
+        sentences.append(f"Tasks: {runs}. Practice, and trials on a hidden page or without gaze, were left out.")
+    if one.runs or one.erps:
+        heard = "" if markers.audio_offset is None else f" ({1000 * markers.audio_offset:g} ms for sounds)"
+        sentences.append(f"The marker offset was {1000 * markers.offset:g} ms{heard}.")
+    return sentences
+
+
+def _erps(one: Analysis) -> list[str]:
+    if not one.erps:
+        return []
+    erp = one.settings.erp
+    steps = "were neither filtered nor rejected"
+    if not erp.raw:
+        high = f"a causal {erp.highpass:g} Hz high-pass" if erp.highpass else "no high-pass"
+        low = f"a zero-phase {erp.lowpass:g} Hz low-pass" if erp.lowpass else "no low-pass"
+        limit = f" or exceeded {erp.reject_uv:g} µV peak to peak" if erp.reject_uv else ""
+        steps = f"had {high} and {low}{_notches(one)}, and were rejected at each electrode that was faulty{limit}"
+    windows = ", ".join(f"{name} {_range(component[1:])} ms" for name, component in COMPONENTS.items())
+    return [
+        f"Epochs from {1000 * erp.tmin:g} to {1000 * erp.tmax:g} ms, less their mean before the stimulus, {steps}.",
+        f"Each component is the largest local peak in its window ({windows}), or else the window's extreme.",
+    ]
