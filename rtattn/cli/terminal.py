@@ -76,7 +76,7 @@ def _line(subject: Subject) -> Text:
         line.append(f"  {feedback.block} {feedback.seconds_left:.0f} s{'  reward' * feedback.reward}")
     if not score.valid:
         line.append(f"  invalid: {score.reason}", "bold yellow")
-    if not score.calibrated:
+    if not score.calibrated and not status.protocol:
         line.append(f"  baseline {status.baseline_progress:.0%}")
     if status.bad_channels:
         line.append(f"  left out: {' '.join(status.bad_channels[:6])}", "yellow")
