@@ -1,0 +1,1 @@
+"""Personal and lab models, from recordings of the attention tasks."""

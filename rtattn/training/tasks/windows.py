@@ -1,0 +1,166 @@
+"""Labelled windows from recordings of tasks, through the real pipeline."""
+
+from bisect import bisect_right
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rtattn.core.arrays import BoolArray, FloatArray
+from rtattn.core.cohort import Progress, Warn
+from rtattn.core.errors import InputError, listing
+from rtattn.core.frame import MOTION_FEATURES, WINDOW_SECONDS, Frame
+from rtattn.core.streams import Chunk, Marker
+from rtattn.features.baseline import Baseline
+from rtattn.pipeline import Pipeline
+from rtattn.pipeline.channels import check_scorable
+from rtattn.pipeline.playback import in_time_order
+from rtattn.scoring.inputs import InputMaker, InputName
+from rtattn.tasks.events import event_of
+from rtattn.training.tasks.labels import Label, spans_of, targets_of, trial_label
+from rtattn.training.tasks.plan import LabelSource
+from rtattn.training.tasks.sessions import Session
+
+BLOCK_HOP_SECONDS = 2.0
+MIN_WINDOWS = 20
+# A feature is used if this share of the windows has it; the other windows are then left out.
+MIN_MOTION_SHARE = 0.5
+_NEEDS = {
+    "gaze": "Record gaze-selective or gaze-sustained",
+    "performance": "Record not-x, ax or iva with responses",
+    "blocks": "Record both blocks in one file, such as relax and a task",
+}
+
+
+class Window(NamedTuple):
+    """`recording` is the file's hash, and `stretch` numbers the runs of tasks, or the blocks, within it."""
+
+    subject: str
+    recording: str
+    stretch: int
+    label: Label
+    frame: Frame
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Valid windows in time order within each recording, and how many were left out for each reason."""
+
+    rows: list[Window]
+    left_out: Counter[str]
+
+    def __post_init__(self) -> None:
+        if len(self.rows) < MIN_WINDOWS:
+            reasons = listing(f"{count} {reason}" for reason, count in self.left_out.most_common())
+            raise InputError(
+                f"Only {len(self.rows)} labelled windows can be used, and {MIN_WINDOWS} are needed "
+                f"(left out: {reasons}). Record for longer, after the baseline is complete."
+            )
+
+    @property
+    def subjects(self) -> list[str]:
+        return [row.subject for row in self.rows]
+
+    @property
+    def motion(self) -> FloatArray:
+        """(windows, 7), NaN where a stream is missing."""
+        absent = np.full(len(MOTION_FEATURES), np.nan)
+        return np.array([absent if row.frame.motion is None else row.frame.motion for row in self.rows])
+
+    def motion_features(self) -> tuple[str, ...]:
+        shares = np.isfinite(self.motion).mean(axis=0)
+        return tuple(name for name, share in zip(MOTION_FEATURES, shares, strict=True) if share >= MIN_MOTION_SHARE)
+
+    def having(self, features: Sequence[str]) -> "Windows":
+        """Only the windows with all of these motion features."""
+        whole = np.isfinite(self.motion[:, np.isin(MOTION_FEATURES, features)]).all(axis=1)
+        rows = [self.rows[index] for index in np.flatnonzero(whole)]
+        return Windows(rows, self.left_out + Counter({"no gaze or head pose": len(self.rows) - len(rows)}))
+
+    def targets(self, training: BoolArray) -> FloatArray:
+        return targets_of([row.label for row in self.rows], self.subjects, training)
+
+    def inputs(self, names: Sequence[InputName]) -> dict[str, FloatArray]:
+        """Each input as (windows, ...), made as the service makes it."""
+        makers = {channels: InputMaker(channels) for channels in {row.frame.channels for row in self.rows}}
+        each = [
+            makers[row.frame.channels](names, np.array([row.frame.relative]), motion[None])
+            for row, motion in zip(self.rows, self.motion, strict=True)
+        ]
+        return {name: np.concatenate([one[name] for one in each], dtype=np.float32) for name in names}
+
+
+def windows_of(
+    sessions: Sequence[Session], source: LabelSource, blocks: Sequence[str], progress: Progress, warn: Warn
+) -> Windows:
+    rows: list[Window] = []
+    left_out: Counter[str] = Counter()
+    for session in progress(sessions, "Computing features"):
+        found = list(_in_blocks(session, blocks) if source == "blocks" else _around_stimuli(session, source))
+        if not found and len(sessions) > 1:
+            warn(f"{session.recording.name} is left out: it gives no {source} labels.")
+        for stretch, label, frame in found:
+            if frame.valid and frame.calibrated:
+                rows.append(Window(session.subject, session.sha256, stretch, label, frame))
+            else:
+                left_out[frame.reason.value or "during the baseline"] += 1
+    if not rows and not left_out:
+        raise InputError(
+            f"No recording gives {source} labels. {_NEEDS[source]}, choose another --label-from, "
+            "or give a table with the columns file, subject and label."
+        )
+    return Windows(rows, left_out)
+
+
+def _around_stimuli(session: Session, source: LabelSource) -> Iterator[tuple[int, Label, Frame]]:
+    trials, rules = session.trials, session.settings.markers
+    events = (event_of(marker, rules) for marker in session.recording.markers)
+    scales = {event.time: event.details.k for event in events if event and event.is_stimulus}
+    onsets = [trial.onset for trial in trials]
+    for marker, frame in _replayed(session, hop=60.0)[1] if trials else ():
+        index = bisect_right(onsets, marker.time) - 1
+        # An AX pair is answered at its probe, so its cue gives no window.
+        if index < 0 or marker.time >= trials[index].end or marker.label in ("A", "B"):
+            continue
+        if (label := trial_label(trials[index], source, scales[marker.time])) is not None:
+            yield trials[index].run, label, frame
+
+
+def _in_blocks(session: Session, names: Sequence[str]) -> Iterator[tuple[int, Label, Frame]]:
+    spans = spans_of(session.recording, session.trials, session.settings.markers, names)
+    # Each recording has its own baseline, which would cancel the difference between blocks in separate files.
+    for frame in _replayed(session, BLOCK_HOP_SECONDS)[0] if len({span.label for span in spans}) == 2 else ():
+        for index, span in enumerate(spans):
+            if span.start + WINDOW_SECONDS <= frame.t <= span.end:
+                yield index, Label(span.label), frame
+
+
+def _replayed(session: Session, hop: float) -> tuple[list[Frame], list[tuple[Marker, Frame]]]:
+    """The trailing windows and those around stimuli, against the baselines that the live session had."""
+    recording = session.recording
+    pipeline = Pipeline(recording.eeg.spec, session.settings.updated(signal={"hop": hop}), scored=False)
+    check_scorable(recording.eeg.spec, pipeline.channels)
+    pipeline.wants_stimuli = True
+    events = deque(event for event in recording.session if event["event"] in ("resume", "recalibrate"))
+    frames: list[Frame] = []
+    position = 0
+    for item in in_time_order(recording):
+        if not isinstance(item, Chunk) or item.kind != "eeg":
+            pipeline.push(item)
+            continue
+        start = 0
+        while events and events[0]["sample"] < position + len(item.times):
+            event = events.popleft()
+            stop = max(start, event["sample"] - position)
+            frames += pipeline.push(Chunk("eeg", item.samples[:, start:stop], item.times[start:stop]))
+            start = stop
+            if event["event"] == "resume":
+                pipeline.calibration.adopt(Baseline.from_dict(event["baseline"]))
+            else:
+                pipeline.recalibrate(event["seconds"])
+        frames += pipeline.push(Chunk("eeg", item.samples[:, start:], item.times[start:]))
+        position += len(item.times)
+    pipeline.flush(last=True)
+    return frames, list(pipeline.stimulus_frames)
