@@ -83,6 +83,9 @@ class Analysis:
         """Of one block, or of the whole recording."""
         windows = self.windows
         values = {} if windows is None else windows.summary(block.holds(windows.times) if block else None)
+        if values and block and block.kind == "baseline":
+            # Only its last few windows can follow a complete baseline, and they do not describe the block.
+            values |= {"attention_mean": math.nan, "attention_sd": math.nan}
         return values | rewards_in([block] if block else self.blocks)
 
 

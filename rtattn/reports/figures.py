@@ -26,7 +26,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1
 GREY = "#8794a1"
 PAGE_INCHES = 9.0
 # A map stays blank further than this from any electrode, in head radii.
-MAP_REACH = 0.45
+MAP_REACH = 0.6
 _STYLE: Any = {
     "text.parse_math": False,  # a `$` in a label is a dollar sign
     "svg.fonttype": "none",  # the browser sets the text, in any script

@@ -86,7 +86,8 @@ def _differences(analyses: Sequence[Analysis]) -> list[str]:
 
 def _curves(panels: dict[str, Series], count: int) -> Image:
     rows, places = math.ceil(len(panels) / 3), range(1, count + 1)
-    with drawing(2.3 * rows) as figure:
+    with drawing(2.4 * rows) as figure:
+        figure.set_layout_engine("constrained", hspace=0.1)
         for index, (title, series) in enumerate(panels.items(), 1):
             axes = figure.add_subplot(rows, min(3, len(panels)), index)
             for (name, values), colour in zip(series.items(), COLOURS[2 * (len(series) == 3) :], strict=False):

@@ -51,7 +51,8 @@ def _waves(own: ErpSet, drawn: list[str], site: str) -> Image:
             axes.set(title=name, xlabel="Time (ms)", xlim=erp.times_ms[[0, -1]])
         panels[0].set_ylabel("µV")
         names = [f"{label(name)} (n = {_epochs(own.whole[name], site)})" for name in drawn]
-        figure.legend(panels[0].lines[: len(drawn)], names, loc="outside lower center", ncols=4)
+        columns = 4 if max(map(len, names)) <= 28 else 2
+        figure.legend(panels[0].lines[: len(drawn)], names, loc="outside lower center", ncols=columns)
         return inline(figure, f"Averages by condition, positive up. The P300 window is shaded; n is at {site}.")
 
 
@@ -79,7 +80,8 @@ def _maps(own: ErpSet, drawn: list[str], site: str) -> list[Image]:
     if not (known := [found[0] for found in maps.values() if found]):
         return []
     # One noisy average of few epochs must not wash out all the others.
-    limit = max(0.1, float(np.nanpercentile(np.abs(known), 95)))
+    whole = [found[0] for (title, _), found in maps.items() if found and title == "All"]
+    limit = max(0.1, min(float(np.nanpercentile(np.abs(known), 98)), 1.5 * float(np.nanmax(np.abs(whole)))))
     channels, titles, images = own.whole[drawn[0]].channels, list(groups), []
     for first in range(0, len(titles), MAPS_IN_A_ROW):
         columns = titles[first : first + MAPS_IN_A_ROW]

@@ -49,7 +49,11 @@ def quality(one: Analysis) -> list[Part]:
     text += f" Gaps in the EEG: {len(windows.gaps)}, {lost:.1f} s in all." if windows.gaps else " The EEG has no gap."
     rows = [[e.name, _faults(e), percent(e.good_share), number(e.mains_uv, 1)] for e in windows.electrodes]
     header = ["Electrode", "Left out as", "Good windows", "Mains (µV RMS)"]
-    parts: list[Part] = [Text(text), _maps(windows.electrodes), Table(header, rows, "By electrode", 2)]
+    parts: list[Part] = [Text(text), _maps(windows.electrodes)]
+    many = len(rows) > UNFOLDED_ROWS
+    if many and poor:
+        parts.append(Table(header, [row for row in rows if row[0] in poor], "Electrodes often left out", 2))
+    parts.append(Table(header, rows, f"All {len(rows)} electrodes", 2, folded=many))
     if gaps := [[clock(start), number(stop - start, 2)] for start, stop in windows.gaps]:
         parts.append(Table(["At (min:s)", "Length (s)"], gaps, "Gaps", folded=len(gaps) > UNFOLDED_ROWS))
     return parts + guesses

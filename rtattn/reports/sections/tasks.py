@@ -54,7 +54,7 @@ def runs(one: Analysis) -> list[Part]:
             parts.append(_course(run))
         rows = [[t.index + 1, t.condition, outcome(t), t.flag, clock(t.onset - one.zero), _value(t)] for t in run]
         header = ["Trial", "Condition", "Outcome", "Flag", "At", "Score" if _by_gaze(run[0]) else "RT (ms)"]
-        parts.append(Table(header, rows, f"All {len(run)} trials", 4, folded=True))
+        parts.append(Table(header, rows, f"List of trials ({len(run)})", 4, folded=True))
     return parts
 
 
