@@ -4,11 +4,15 @@ import base64
 import csv
 import re
 from dataclasses import replace
+from hashlib import sha256
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
+from rtattn.core.resources import shipped
+from rtattn.live import uplink
+from rtattn.sources.header import RawStream
 from rtattn.tasks.norms import IVA_MEASURES
 from tests.support.command import rtattn
 from tests.support.lab import PATIENCE, next_message
@@ -107,6 +111,19 @@ def test_quotients_need_norms_and_tasks_need_no_eeg(tmp_path):
     html, tables = report(tmp_path / "r.html", file, "--norms", tmp_path / "norms.csv")
     assert {row["measure"]: row["value"] for row in tables["measures"]}["visual_focused_attention"] == "115"
     assert "Attention type" in html
+
+
+def test_a_chosen_baseline_and_model_and_a_pointer(tmp_path):
+    rest = write_xdf(tmp_path / "rest.xdf", [eeg_stream(eeg(12, attention=0.1))])
+    events = performance("gaze-selective", lambda _: {"t_target": 1, "t_wrong": 1}, count=1)
+    pointer = RawStream(uplink.HEADERS["pointer"], np.full((100, 2), 0.5), np.arange(100) / 10)
+    file = write_xdf(tmp_path / "a.xdf", [eeg_stream(eeg(12)), marker_stream(events), pointer])
+    flags = ("--baseline", rest, "--model", "cnn", "--hop", 1)
+    html, tables = report(tmp_path / "r.html", file, *flags)
+    scores = rtattn("score", file, *flags).rows
+    assert [row["attention"] for row in tables["windows"]] == [row["attention"] for row in scores]
+    for words in (sha256((shipped("models") / "cnn/model.onnx").read_bytes()).hexdigest(), "rest.xdf", "A pointer"):
+        assert words in html
 
 
 def live_session(lab, subject, uv, **settings):

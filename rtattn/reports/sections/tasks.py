@@ -12,6 +12,7 @@ from rtattn.reports.page import MISSING, Image, Part, Table, Text, clock, number
 from rtattn.tasks.measures import IVA_SCALES, MODALITIES, Measures
 from rtattn.tasks.norms import ATTENTION_TYPES
 
+POINTER_STREAM = "Uplink pointer"
 # Each measure's title and decimals.
 MEASURES = {
     "trials": ("Trials", 0),
@@ -43,6 +44,10 @@ MEASURES = {
 
 def runs(one: Analysis) -> list[Part]:
     parts: list[Part] = []
+    if any(stream.name == POINTER_STREAM for stream in one.streams) and any(_by_gaze(r[0]) for r in one.runs):
+        parts.append(
+            Text("A pointer stood in for the eye tracker in this recording. Its scores are not gaze.", "warning")
+        )
     for run, measures in zip(one.runs, one.measures, strict=True):
         span = f"{clock(run[0].onset - one.zero)} to {clock(run[-1].end - one.zero)}"
         parts += [Text(f"{run_name(run).capitalize()}, {span}", "heading"), _measures(measures)]
