@@ -1,0 +1,1 @@
+"""Analyses of cohorts: one table of recordings in, features and validated figures out."""
