@@ -72,7 +72,7 @@ async function present(link, schedule, held) {
   await voice?.load();
   signal.throwIfAborted();
   const presenter = new Presenter({ link, task, voice, gaze, signal });
-  link.mark({ ...JSON.parse(schedule.start_marker), gaze: gaze?.kind, gaze_error: gaze?.error });
+  link.mark({ ...JSON.parse(schedule.start_marker), trials: last.trial + 1, gaze: gaze?.kind, gaze_error: gaze?.error });
   held.started = true;
   while (choice !== "Start") {
     await practise(presenter, practice);

@@ -162,7 +162,8 @@ function gym(pen) {
   times(3, (post) => box(pen, 84 + 138 * post, 255, 16, 360, "#c99d6b", 6));
   times(3, (mat) => box(pen, 1290 + 10 * (mat % 2), 625 - 34 * mat, 250, 32, pastel(mat + 2), 12));
   box(pen, 1130, 270, 230, 110, "#7f93a8", 12);
-  for (const x of [1160, 1270]) box(pen, x, 292, 60, 66, "#fff3c9", 8);
+  for (const x of [1190, 1300]) pen.at(x, 325, 1, () => pen.line("M-14 -16A14 14 0 0 1 14 -16V16A14 14 0 0 1 -14 16Z", "#fff3c9", 7));
+  for (const y of [312, 338]) pen.dot(1245, y, 5, "#fff3c9");
   box(pen, 420, 560, 220, 16, "#c99d6b", 6);
   for (const x of [440, 606]) box(pen, x, 574, 14, 44, "#b3865c");
 }
