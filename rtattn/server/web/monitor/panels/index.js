@@ -20,5 +20,6 @@ import health from "./health.js";
 import maps from "./maps.js";
 import motion from "./motion.js";
 import score from "./score.js";
+import tasks from "./tasks.js";
 
-export const PANELS = [score, feedback, eeg, electrodes, erp, maps, motion, health];
+export const PANELS = [score, feedback, eeg, electrodes, erp, maps, motion, health, tasks];
