@@ -42,9 +42,10 @@ class Measurement:
 @contextmanager
 def running(*words: object) -> Iterator[subprocess.Popen[bytes]]:
     """`python -m ...`, with one BLAS thread, which is every stack's best setting."""
-    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    # ezmsg would otherwise join whatever graph server holds its usual port.
+    own = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "EZMSG_GRAPHSERVER_ADDR": f"127.0.0.1:{free_port()}"}
     process = subprocess.Popen(
-        [sys.executable, "-m", *map(str, words)], stdout=subprocess.DEVNULL, env=os.environ | threads
+        [sys.executable, "-m", *map(str, words)], stdout=subprocess.DEVNULL, env=os.environ | own
     )
     try:
         yield process

@@ -11,6 +11,7 @@ STACKS = {
     "rtattn cnn": "rtattn, `cnn`",
     "assembled": "MNE-LSL, Welch, `griddata`, torch",
     "mne_lsl_bands": "MNE-LSL, band power alone",
+    "ezmsg_bands": "ezmsg, band power alone",
 }
 
 

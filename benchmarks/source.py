@@ -1,10 +1,11 @@
 """Simulated amplifiers: `python -m benchmarks.source HOP NAME...`. Each push completes one window."""
 
+import argparse
 import itertools
-import sys
 import time
 from dataclasses import replace
 
+from rtattn.core.montage import electrode_names
 from rtattn.sources.lsl import local_clock, open_outlet
 from rtattn.sources.simulator import Simulator
 
@@ -15,9 +16,15 @@ CHANNELS = (
 )
 
 
-def main(hop: float, names: list[str]) -> None:
-    eeg = Simulator(channels=CHANNELS, sfreq=SFREQ).record(60)[0]
-    chunks = eeg.values.reshape(-1, round(hop * SFREQ), len(CHANNELS))
+def montage(count: int) -> tuple[str, ...]:
+    """The usual 32 electrodes or the first of them, and beyond that others from all over the scalp."""
+    others = [name for name in electrode_names() if name not in CHANNELS]
+    return (*CHANNELS, *others[::2], *others[1::2])[:count]
+
+
+def main(hop: float, names: list[str], channels: int, sfreq: int) -> None:
+    eeg = Simulator(channels=montage(channels), sfreq=sfreq).record(60 if channels <= 32 else 10)[0]
+    chunks = eeg.values.reshape(-1, round(hop * sfreq), channels)
     outlets = [open_outlet(replace(eeg.header, name=name, source_id=name)) for name in names]
     start = local_clock()
     # Real amplifiers are not in step with each other, so the pushes are spread over the hop.
@@ -27,4 +34,9 @@ def main(hop: float, names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]), sys.argv[2:])
+    parser = argparse.ArgumentParser()
+    parser.add_argument("hop", type=float)
+    parser.add_argument("names", nargs="+")
+    parser.add_argument("--channels", type=int, default=len(CHANNELS))
+    parser.add_argument("--sfreq", type=int, default=SFREQ)
+    main(**vars(parser.parse_args()))

@@ -1,6 +1,7 @@
 """The live score in the terminal."""
 
 import contextlib
+import gc
 import threading
 import time
 
@@ -29,6 +30,9 @@ def run_in_terminal(server: Server) -> None:
     stop = threading.Event()
     display = threading.Thread(target=_show, args=(console, list(server.service.subjects.values()), stop), daemon=True)
     display.start()
+    # A full collection would walk every imported module's objects, and hold a score up for tens of milliseconds.
+    gc.collect()
+    gc.freeze()
     try:
         server.run()
     finally:

@@ -40,6 +40,10 @@ def _spellings() -> dict[str, str]:
     return {name.casefold(): name for name in _unit_sphere()}
 
 
+def electrode_names() -> list[str]:
+    return list(_unit_sphere())
+
+
 def scalp_label(label: str) -> str | None:
     """The 10-05 name behind a spelling such as `EEG Fp1-Ref`, `EEG_TP9` or `T3`; None for other channels."""
     bare = _SUFFIX.sub("", _PREFIX.sub("", label.strip().casefold()))

@@ -9,7 +9,7 @@ from rtattn.core.errors import InputError
 from rtattn.core.toml import first_problem
 from rtattn.core.version import __version__
 from rtattn.live.service import Service
-from rtattn.server import routes
+from rtattn.server import metrics, routes
 from rtattn.server.access import Access, Guard
 from rtattn.server.hub import Hub
 from rtattn.server.pages import add_pages
@@ -19,11 +19,12 @@ from rtattn.server.websocket import Conversation
 def create_app(service: Service, hub: Hub, access: Access) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from a CDN.
     app = FastAPI(title="rtattn", version=__version__, docs_url=None, redoc_url=None)
-    app.state.service, app.state.access = service, access
+    app.state.service, app.state.hub, app.state.access = service, hub, access
     app.add_middleware(CORSMiddleware, allow_origins=access.origins, allow_methods=["*"], allow_headers=["*"])
     app.add_middleware(Guard, access=access)
     app.include_router(routes.reading)
     app.include_router(routes.operating)
+    app.include_router(metrics.router)
     add_pages(app)
 
     @app.exception_handler(InputError)

@@ -56,6 +56,7 @@ class Hub:
     def __init__(self) -> None:
         self.listeners: list[Listener] = []
         self.loop: asyncio.AbstractEventLoop | None = None
+        self._dropped_before = 0
         self._wanted_of_all: set[Topic] = set()
         self._wanted: dict[str, set[Topic]] = {}
 
@@ -73,12 +74,17 @@ class Hub:
     def wanted(self, subject: str) -> Set[str]:
         return self._wanted.get(subject, self._wanted_of_all)
 
+    @property
+    def dropped(self) -> int:
+        return self._dropped_before + sum(listener.dropped for listener in self.listeners)
+
     def add(self, listener: Listener) -> None:
         self.listeners.append(listener)
         self.subscriptions_changed()
 
     def remove(self, listener: Listener) -> None:
         self.listeners.remove(listener)
+        self._dropped_before += listener.dropped
         self.subscriptions_changed()
 
     def subscriptions_changed(self) -> None:

@@ -3,6 +3,7 @@ import socket
 
 import numpy as np
 import pytest
+from prometheus_client.parser import text_string_to_metric_families
 from websockets.sync.client import connect
 
 from rtattn import Client
@@ -128,3 +129,18 @@ def test_a_taken_port_and_an_absent_service_are_explained():
         assert "another --port" in rtattn("serve", "--port", port).error
     with pytest.raises(ConnectionError, match="rtattn serve"):
         Client(f"ws://127.0.0.1:{port}/v1/ws", timeout=0)
+
+
+def test_prometheus_reads_the_metrics(lab):
+    name = 'a "b"\\c'
+    service, source = lab.serve(subject=name, signal={"hop": 0.5}), lab.source(eeg_header())
+    client = service.client()
+    source.send(eeg(8))
+    next_message(client, "score", lambda score: score["seq"] == 9)
+    families = text_string_to_metric_families(service.http.get("/metrics").text)
+    samples = {sample.name: sample for family in families for sample in family.samples}
+    assert (samples["rtattn_clients"].value, samples["rtattn_errors"].value) == (1, 0)
+    assert (samples["rtattn_scores_total"].labels, samples["rtattn_scores_total"].value >= 9) == (
+        {"subject": name},
+        True,
+    )
