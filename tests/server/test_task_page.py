@@ -102,8 +102,8 @@ class Booth:
         brain.connected()
         thread = threading.Thread(target=send)
         thread.start()
-        self.lab.callback(thread.join)
-        self.lab.callback(stop.set)
+        self.stop_stream = lambda: (stop.set(), thread.join())
+        self.lab.callback(self.stop_stream)
 
     def open(self, kind, scene=""):
         self.page.goto(f"{self.service.url}/task?name=short-{kind}&seed=7&scene={scene}")
@@ -138,6 +138,8 @@ class Booth:
 
     def recorded(self):
         """The recording, its runs, and its markers' JSON."""
+        self.page.goto("about:blank")
+        self.stop_stream()
         self.service.stop()
         recording = read_recording(next(self.lab.folder.glob("*.xdf")))
         told = [json.loads(marker.text) for marker in recording.markers]
