@@ -11,6 +11,9 @@ def serve(
     config: options.Config = None,
     eeg: options.Eeg = None,
     model: options.ModelName = None,
+    flow_bundle: Annotated[
+        str | None, Option(metavar="PATH", help="Estimate attention types with this bundle from `study erp-flow`.")
+    ] = None,
     host: Annotated[
         str | None, Option(metavar="H", help="Any but loopback needs a token.  [default: 127.0.0.1]")
     ] = None,
@@ -44,6 +47,7 @@ def serve(
     tokens = {"token": token, "read_token": read_token, "upstream_token": upstream_token}
     settings = settings.updated(
         model=model,
+        flow_bundle=flow_bundle,
         record=record,
         subject=subject,
         protocol=protocol,

@@ -9,8 +9,9 @@ from rtattn.core.frame import BlockName
 PROTOCOL_VERSION = 1
 
 Topic = Literal[
-    "score", "status", "feedback", "bands", "image", "erp", "motion", "eeg", "quality", "marker", "trial", "stimulus"
-]
+    "score", "status", "feedback", "bands", "image", "erp", "motion", "eeg", "quality", "marker", "trial", "stimulus",
+    "dpte", "attention_types",
+]  # fmt: skip
 TOPICS: tuple[Topic, ...] = get_args(Topic)
 DEFAULT_TOPICS: tuple[Topic, ...] = ("score", "status")
 Right = Literal["read", "operate", "upstream"]
@@ -107,6 +108,7 @@ class Status(Part):
     message: str = Field(description="what is going on, and what to do about it")
     simulated: bool = False
     model: str = ""
+    flow_bundle: str = Field(default="", description="name of the loaded erp-flow bundle, or empty")
     calibrated: bool = False
     baseline_progress: float = 0.0
     window_lag_ms: float = Field(default=0.0, description="half the window, plus smoothing")
@@ -262,6 +264,55 @@ class StimulusScore(Part):
     reason: str
 
 
+class Dpte(Part):
+    """Directed phase transfer entropy over the last 8 s, about once a second. The lists are empty while invalid."""
+
+    type: Literal["dpte"] = "dpte"
+    subject: str
+    t: float = Field(description="LSL time of the newest sample in the window")
+    valid: bool = False
+    reason: str = Field(default="", description="empty, filling, or a score's reason")
+    bands: list[str] = []
+    channels: list[str] = Field(default=[], description="those that were good throughout the window")
+    x: list[float] = Field(default=[], description="positions, as in `quality`")
+    y: list[float] = []
+    values: list[float] = Field(default=[], description="bands × from × to, in 0..1; above 0.5, `from` leads")
+
+
+class AttentionType(Part):
+    name: str
+    value: float = Field(description="in the units of the scales that the bundle was fitted to")
+    error: float = Field(description="the bundle's RMSE on held-out subjects")
+    beats_mean: bool = Field(description="on those subjects the bundle did better than guessing their mean")
+    change: float = Field(default=0.0, description="since the first estimate")
+    significant: bool = Field(default=False, description="the change is over 1.96 × √2 errors")
+
+
+class Edge(Part):
+    source: int = Field(description="index into `channels`")
+    target: int
+    weight: float = Field(description="share of the strongest edge")
+
+
+class AttentionTypes(Part):
+    """What an erp-flow bundle makes of the running ERPs, about once a second. No estimates while invalid."""
+
+    type: Literal["attention_types"] = "attention_types"
+    subject: str
+    t: float
+    valid: bool = False
+    reason: str = Field(default="", description="empty, no bundle, too few electrodes or epochs, or a score's reason")
+    conditions: list[str] = Field(default=[], description="the ERPs that the bundle needs")
+    epochs: list[int] = Field(default=[], description="clean epochs of each, on at least 3 in 4 electrodes")
+    min_epochs: int = 0
+    types: list[AttentionType] = Field(default=[], description="focused, sustained, selective and divided")
+    scales: list[Measure] = []
+    channels: list[str] = Field(default=[], description="the graph's nodes")
+    x: list[float] = Field(default=[], description="positions, as in `quality`")
+    y: list[float] = []
+    edges: list[Edge] = []
+
+
 class Stimulus(Part):
     """One stimulus of a schedule. Times are in seconds. An AX pair is two, with the same `trial`."""
 
@@ -298,6 +349,19 @@ class Schedule(Part):
 
 
 TopicMessage = (
-    Score | Status | Feedback | Bands | Image | Motion | Eeg | Quality | Erp | MarkerEvent | TrialResult | StimulusScore
+    Score
+    | Status
+    | Feedback
+    | Bands
+    | Image
+    | Motion
+    | Eeg
+    | Quality
+    | Erp
+    | MarkerEvent
+    | TrialResult
+    | StimulusScore
+    | Dpte
+    | AttentionTypes
 )
 ServerMessage = Hello | Error | Subscribed | Pong | Schedule | TopicMessage

@@ -123,6 +123,7 @@ class Settings(Section):
     format_version: int = FORMAT_VERSION
     subject: str = Field(default="s1", min_length=1, max_length=64)
     model: str = "default"
+    flow_bundle: str | None = None
     record: str | None = None
     protocol: str | None = None
     source: SourceSettings = SourceSettings()

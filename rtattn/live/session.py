@@ -12,6 +12,7 @@ from rtattn.feedback.engine import FeedbackEngine
 from rtattn.feedback.protocol import Protocol, load_protocol
 from rtattn.live.audience import Audience
 from rtattn.live.door import Door
+from rtattn.live.heavy_topics import HeavyTopics
 from rtattn.live.link import Link
 from rtattn.live.outputs import Outputs
 from rtattn.live.problems import Problems
@@ -21,6 +22,7 @@ from rtattn.live.topics import Topics
 from rtattn.live.trial import Trial
 from rtattn.pipeline import Pipeline
 from rtattn.scoring.bundle import Model
+from rtattn.scoring.flow_bundle import FlowBundle, load_flow_bundle
 from rtattn.sources.inlet import Packet
 from rtattn.sources.lsl import local_clock
 from rtattn.tasks.norms import read_norms
@@ -39,8 +41,10 @@ class Session:
         protocol = load_protocol(settings.protocol) if settings.protocol else None
         self._trial = Trial(settings, protocol) if settings.trial.allocation or settings.trial.yoked else None
         self._norms = read_norms(Path(settings.tasks.norms)) if settings.tasks.norms else None
+        bundle = load_flow_bundle(Path(settings.flow_bundle)) if settings.flow_bundle else None
         self.scribe = Scribe(self.name, problems, self._opening_events)
         self.door = Door(self.name, audience, Outputs(settings, problems), self.scribe, self._trial is not None)
+        self.heavy = HeavyTopics(self.name, self.door, problems, bundle)
         self.pipeline: Pipeline | None = None
         self.topics: Topics | None = None
         self.feedback: FeedbackEngine | None = None
@@ -51,6 +55,11 @@ class Session:
         self._unsent: list[tuple[Frame, int]] = []
         if protocol is not None:
             self.run_protocol(protocol)
+
+    @property
+    def flow_bundle_name(self) -> str:
+        path = self.settings.flow_bundle or ""
+        return Path(path).name or path
 
     def take(self, link: Link, packet: Packet) -> None:
         """Record a packet, and score it."""
@@ -85,6 +94,8 @@ class Session:
         with self._problems.caught("Following the task"):
             for message in task_messages(self.name, self.pipeline, wanted, self._norms):
                 self.door.send(message)
+        with self._problems.caught("Preparing dPTE or attention types"):
+            self.heavy.step(self.pipeline, [frame for frame, _ in unsent])
 
     def report_invalid(self, reason: Reason) -> None:
         """Tell clients that the last score is stale: at once, and then twice a second."""
@@ -107,6 +118,7 @@ class Session:
         if self.pipeline is None:
             raise InputError("There is no EEG to calibrate on yet. Connect the stream first.")
         self.pipeline.recalibrate(seconds)
+        self.heavy.forget_reference()
         self.scribe.event("recalibrate", seconds=seconds)
 
     def use_model(self, model: Model) -> None:
@@ -114,6 +126,10 @@ class Session:
         if self.pipeline is not None:
             self.pipeline.model = model
         self.scribe.event("model", model=model.source, sha256=model.sha256)
+
+    def use_flow_bundle(self, path: str | None, bundle: FlowBundle | None) -> None:
+        self.settings = self.settings.model_copy(update={"flow_bundle": path})
+        self.heavy.use_bundle(bundle)
 
     def use_source(self, source: SourceSettings) -> None:
         if source.channels != self.settings.source.channels:
@@ -143,6 +159,7 @@ class Session:
         if self.pipeline is not None and self.topics is not None:
             self.pipeline.erps.clear()
             self.topics.resend_erps()
+            self.heavy.forget_estimate()
 
     def add_note(self, text: str) -> None:
         if self.scribe.recorder is None:

@@ -39,6 +39,7 @@ def status_of(session: Session, state: State, message: str, links: list[Link], e
         message=message,
         simulated=any(link.header.simulated for link in links),
         model=session.model.name,
+        flow_bundle=session.flow_bundle_name,
         window_lag_ms=1000 * (WINDOW_SECONDS / 2 + session.settings.signal.smoothing),
         skipped_seconds=round(session.skipped_seconds, 1),
         notes=[note for link in links for note in link.notes],

@@ -43,6 +43,7 @@ class Subject:
         self._reading: Link | None = None
         self._status_at = 0.0
         self.status = Status(subject=self.name, state="waiting", message=self.picker.waiting_for, model=model.name)
+        self.status.flow_bundle = self.session.flow_bundle_name
         self._thread = threading.Thread(target=self._run, name="rtattn-subject", daemon=True)
 
     def start(self) -> None:
@@ -129,6 +130,7 @@ class Subject:
             for link in self.picker.links:
                 link.thread.join()
             self._empty_inbox()
+        self.session.heavy.worker.close()
         self.session.door.close()
         if recorder := self.session.scribe.stop():
             recorder.close()

@@ -1,6 +1,7 @@
 """The REST routes. Those that wait for a subject's thread are plain functions, which run off the event loop."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Depends, HTTPException, Request
@@ -15,6 +16,7 @@ from rtattn.live.service import Service
 from rtattn.live.session import Session
 from rtattn.live.subject import Subject
 from rtattn.scoring.bundle import load_model, shipped_models
+from rtattn.scoring.flow_bundle import load_flow_bundle
 from rtattn.sources.convert import describe_stream
 from rtattn.tasks.config import SCENES, scene_of
 
@@ -54,6 +56,10 @@ class Calibrate(Section):
 
 class ModelChoice(Section):
     model: str = Field(min_length=1, max_length=1024)
+
+
+class BundleChoice(Section):
+    bundle: str = Field(min_length=1, max_length=1024)
 
 
 class ProtocolChoice(Section):
@@ -137,6 +143,17 @@ def calibrate(subject: TheSubject, body: Annotated[Calibrate | None, Body()] = N
 def swap_model(subject: TheSubject, body: ModelChoice) -> Status:
     model = load_model(body.model)
     return done(subject, lambda session: session.use_model(model))
+
+
+@operating.put("/flow-bundle")
+def use_flow_bundle(subject: TheSubject, body: BundleChoice) -> Status:
+    bundle = load_flow_bundle(Path(body.bundle))
+    return done(subject, lambda session: session.use_flow_bundle(body.bundle, bundle))
+
+
+@operating.delete("/flow-bundle")
+def unload_flow_bundle(subject: TheSubject) -> Status:
+    return done(subject, lambda session: session.use_flow_bundle(None, None))
 
 
 @operating.put("/source")

@@ -23,7 +23,7 @@ export class Controls {
   constructor(subject, { mayOperate, askForToken }) {
     Object.assign(this, { subject, mayOperate });
     const picker = streamPicker(subject);
-    const groups = [this.#signal(picker), this.#model(), this.#recording(), this.#protocol()];
+    const groups = [this.#signal(picker), this.#model(), this.#recording(), this.#protocol(), this.#flowBundle()];
     this.fieldset = el("fieldset", { "aria-label": "Controls" }, ...groups);
     const readOnly = el("p.banner.warn", {}, "This token can only watch. ", el("button", { onclick: () => askForToken("") }, "Use another token"));
     this.nodes = [...(mayOperate ? [] : [readOnly]), this.fieldset, this.#outcome, picker.node];
@@ -84,6 +84,18 @@ export class Controls {
     this.#updates.push((status) => setText(inUse, `In use: ${status.model}`));
     const act = () => this.act("PUT", "model", { model: select.value || folder.value.trim() }, "The model is in use.");
     return group("Model", act, line(select, el("button", {}, "Use model")), folder, inUse);
+  }
+
+  #flowBundle() {
+    const path = el("input", { placeholder: "Path on the service's PC", "aria-label": "ERP flow bundle", required: "" });
+    const unload = el("button", { type: "button", onclick: () => this.act("DELETE", "flow-bundle", undefined, "The bundle is unloaded.") }, "Unload");
+    const loaded = el("p.muted.caption", { id: "flow-bundle" });
+    this.#updates.push(({ flow_bundle: name }) => {
+      unload.disabled = !name;
+      setText(loaded, name && `Loaded: ${name}`);
+    });
+    const load = () => this.act("PUT", "flow-bundle", { bundle: path.value.trim() }, "The bundle is loaded.");
+    return group("ERP flow bundle", load, path, line(el("button", {}, "Load bundle"), unload), loaded);
   }
 
   #recording() {

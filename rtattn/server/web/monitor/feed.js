@@ -8,6 +8,7 @@ const PAUSE_MS = { image: 300 };
 export class Feed {
   #client = null;
   #paused = new Set();
+  #stopListening = new Map();
 
   constructor(subject, topics, take) {
     Object.assign(this, { subject, topics, take });
@@ -18,6 +19,14 @@ export class Feed {
   /** Subscribing again makes the service send all that it holds of a topic. */
   renew(topic) {
     this.#client?.subscribe(topic);
+  }
+
+  /** Starts or ends a subscription, also for later connections. */
+  want(topic, wanted) {
+    this.topics = [...this.topics.filter((other) => other !== topic), ...(wanted ? [topic] : [])];
+    this.#client?.[wanted ? "subscribe" : "unsubscribe"](topic);
+    if (wanted) this.#listen(topic);
+    else this.#stopListening.get(topic)?.();
   }
 
   close() {
@@ -31,8 +40,12 @@ export class Feed {
     if (document.hidden) return;
     const client = (this.#client = new Client({ token: token(), subject: this.subject, topics: this.topics }));
     client.on("connected", () => client.unsubscribe("score", "status"));
-    for (const topic of this.topics) client.on(topic, (message) => this.#receive(topic, message));
+    for (const topic of this.topics) this.#listen(topic);
   };
+
+  #listen(topic) {
+    this.#stopListening.set(topic, this.#client?.on(topic, (message) => this.#receive(topic, message)));
+  }
 
   #receive(topic, message) {
     if (PAUSE_MS[topic] && !this.#paused.has(topic)) {

@@ -24,6 +24,8 @@ class Frame {
     this.body = el("div.body", {}, ...this.panel.body);
     this.tools = el("div.tags", {}, ...(this.panel.tools ?? []));
     const header = el("header", {}, el("h2", {}, kind.title), this.tag, this.tools);
+    this.open = !kind.closed;
+    if (kind.closed) header.append(this.#opener(context.want));
     const attributes = { id: `panel-${kind.id}`, "aria-label": kind.title };
     this.node = el(`section.panel.${kind.size ?? "narrow"}`, attributes, header, this.body, this.empty);
     this.node.onchange = () => (this.changed = true);
@@ -31,12 +33,25 @@ class Frame {
     this.observer.observe(this.node);
   }
 
+  #opener(want) {
+    const { kind, panel } = this;
+    const onclick = () => {
+      [this.open, this.heardAt] = [!this.open, null];
+      panel.forget();
+      for (const topic of kind.topics) want(topic, this.open);
+      setText(button, this.open ? "Close" : "Open");
+      button.setAttribute("aria-expanded", this.open);
+    };
+    const button = el("button", { onclick, "aria-expanded": false }, "Open");
+    return button;
+  }
+
   draw() {
     const { kind, panel, subject } = this;
     if (now() - this.#drawnAt < (kind.everyFrame ? 0 : REDRAW_SECONDS)) return;
     this.#drawnAt = now();
     const withheld = subject.status.blinded && !kind.shownWhileBlinded;
-    const empty = withheld ? "Withheld while the trial is blinded." : (panel.empty?.() ?? "");
+    const empty = withheld ? "Withheld while the trial is blinded." : this.open ? (panel.empty?.() ?? "") : kind.closed;
     setText(this.empty, empty);
     this.empty.hidden = !empty;
     this.body.hidden = this.tools.hidden = Boolean(empty);
@@ -60,9 +75,9 @@ export class SubjectView {
   constructor(subject, access) {
     this.subject = subject;
     this.controls = new Controls(subject, access);
-    const context = { subject, controls: this.controls, renew: (topic) => this.feed.renew(topic) };
+    const context = { subject, controls: this.controls, renew: (topic) => this.feed.renew(topic), want: (topic, wanted) => this.feed.want(topic, wanted) };
     this.frames = PANELS.map((kind) => new Frame(kind, context));
-    this.feed = new Feed(subject.name, [...new Set(PANELS.flatMap((kind) => kind.topics ?? []))], (message) => this.#take(message));
+    this.feed = new Feed(subject.name, [...new Set(PANELS.flatMap((kind) => (kind.closed ? [] : (kind.topics ?? []))))], (message) => this.#take(message));
     const game = el("a.button", { href: `/play?${new URLSearchParams({ subject: subject.name })}`, target: "_blank" }, "Open the game ↗");
     this.nodes = [
       el("div.heading", {}, el("h1", {}, subject.name), this.#tags, this.#message, game),
