@@ -29,8 +29,9 @@ class FlowSettings(Section):
     stop_ms: float = Field(default=600.0, le=4000)
     frame_ms: float = Field(default=20.0, ge=2)
     pixels: int = Field(default=32, ge=16, le=128)
+    white_uv: float = Field(default=10.0, ge=0)
     threshold: float = Field(default=150.0, ge=0, lt=255)
-    alpha: float = Field(default=5.0, gt=0)
+    alpha: float = Field(default=2.5, gt=0)
     iterations: int = Field(default=100, ge=1, le=5000)
     edge_share: float = Field(default=0.1, ge=0, le=1)
     min_epochs: int = Field(default=20, ge=1)
@@ -87,16 +88,17 @@ def frame_values(erp: Erp, channels: tuple[str, ...], settings: FlowSettings) ->
     return values - values[usable].mean(axis=0)
 
 
-def grey_maps(values: FloatArray, channels: tuple[str, ...], pixels: int) -> FloatArray:
-    """(channels, frames) µV to (frames, y, x) in 0..255, and 0 off the map. y rises to the nose.
+def grey_maps(values: FloatArray, channels: tuple[str, ...], pixels: int, white_uv: float) -> FloatArray:
+    """(channels, frames) µV to (frames, y, x) grey levels, and 0 off the map. y rises to the nose.
 
-    All frames share one scale, on which 0 µV is mid-grey and the largest deflection is black or white.
+    0 µV is mid-grey and `white_uv` is 255. Nothing is clipped, which would hide how a large wave moves.
+    A `white_uv` of 0 takes the ERP's largest deflection, and then one wave's size changes the flow of all others.
     """
     places, owners = _grid(channels, pixels)
     known = np.isfinite(values).all(axis=1)
     spline = RBFInterpolator(positions_2d(channels)[known], values[known], smoothing=1e-9, degree=1)
-    grey = MID_GREY * (1 + spline(places).T / max(np.abs(values[known]).max(), 1e-9))
-    maps: FloatArray = (grey.clip(0, 255) * (owners >= 0)).reshape(-1, pixels, pixels)
+    grey = MID_GREY * (1 + spline(places).T / (white_uv or max(np.abs(values[known]).max(), 1e-9)))
+    maps: FloatArray = (grey * (owners >= 0)).reshape(-1, pixels, pixels)
     return maps
 
 
@@ -104,7 +106,10 @@ def horn_schunck(images: FloatArray, alpha: float, iterations: int) -> FloatArra
     """Equation 1 between successive (frames, y, x) images. Gives (frames - 1, y, x, 2): x and y, in pixels a frame."""
     dy, dx = np.gradient((images[:-1] + images[1:]) / 2, axis=(1, 2))
     dt, scale = np.diff(images, axis=0), 4 * alpha**2 + dx**2 + dy**2
-    u, v = np.zeros_like(dt), np.zeros_like(dt)
+    # Start from the one shift that fits the whole image: from zero, the same solution takes about 1,000 iterations.
+    slopes = np.stack([dx, dy], axis=-1).reshape(len(dt), -1, 2)
+    shift = np.linalg.solve(slopes.mT @ slopes + 4 * alpha**2 * np.eye(2), -slopes.mT @ dt.reshape(len(dt), -1, 1))
+    u, v = (np.zeros_like(dt) + shift[:, axis, :, None] for axis in (0, 1))
     for _ in range(iterations):
         u, v = (ndimage.correlate(part, _NEIGHBOURS, mode="nearest") for part in (u, v))
         excess = (dx * u + dy * v + dt) / scale
@@ -112,14 +117,25 @@ def horn_schunck(images: FloatArray, alpha: float, iterations: int) -> FloatArra
     return np.stack([u, v], axis=-1)
 
 
-def electrode_flow(values: FloatArray, channels: tuple[str, ...], settings: FlowSettings) -> FloatArray:
-    """The mean vector around each electrode from one frame to the next, (frames - 1, channels, 2).
+def pixel_flow(values: FloatArray, channels: tuple[str, ...], settings: FlowSettings) -> FloatArray:
+    """(channels, frames) µV to the flow of the active areas, (frames - 1, y, x, 2).
 
     A vector counts by how far its pixel is above the threshold, so that faint noise at the threshold adds little.
     """
-    active = np.maximum(grey_maps(values, channels, settings.pixels) - settings.threshold, 0)
+    active = np.maximum(grey_maps(values, channels, settings.pixels, settings.white_uv) - settings.threshold, 0)
     share = np.maximum(active[:-1], active[1:]) / (255 - settings.threshold)
-    vectors = horn_schunck(active, settings.alpha, settings.iterations) * share[..., None]
-    around = _grid(channels, settings.pixels)[1] == np.arange(len(channels))[:, None]
-    flow: FloatArray = around / np.maximum(around.sum(axis=1, keepdims=True), 1) @ vectors.reshape(len(share), -1, 2)
+    flow: FloatArray = horn_schunck(active, settings.alpha, settings.iterations) * share[..., None]
     return flow
+
+
+def around_electrodes(field: FloatArray, channels: tuple[str, ...]) -> FloatArray:
+    """Means of (steps, y, x, k) over the pixels nearest to each electrode, (steps, channels, k)."""
+    steps, pixels = field.shape[:2]
+    around = _grid(channels, pixels)[1] == np.arange(len(channels))[:, None]
+    means: FloatArray = around / np.maximum(around.sum(axis=1, keepdims=True), 1) @ field.reshape(steps, pixels**2, -1)
+    return means
+
+
+def electrode_flow(values: FloatArray, channels: tuple[str, ...], settings: FlowSettings) -> FloatArray:
+    """The mean vector around each electrode from one frame to the next, (frames - 1, channels, 2)."""
+    return around_electrodes(pixel_flow(values, channels, settings), channels)
