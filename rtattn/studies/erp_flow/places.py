@@ -14,7 +14,7 @@ SIGNIFICANT = 0.05
 
 @dataclass(frozen=True)
 class Association:
-    """Spearman's `rho`, the corrected `p` and the flow's `spread` between subjects, each (conditions, steps, channels)."""
+    """Spearman's `rho`, the corrected `p` and the flow's SD, `spread`, each (conditions, steps, channels)."""
 
     rho: FloatArray
     p: FloatArray
