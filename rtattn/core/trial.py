@@ -31,7 +31,7 @@ class Trial:
     rt: from the stimulus, or the probe, to the first response.
     block, sub_block: from 0. `isi` is the nominal interval of a not-X sub-block.
     frequent: in the half of an IVA quintile where targets are frequent.
-    flag: empty, `hidden` (the page was not shown), `dropped frame` or `no gaze`.
+    flag: empty, `hidden` (the page was not shown), `interrupted`, `dropped frame` or `no gaze`.
     score: equation 1 or 2 of Delvigne et al. 2020, from t_target, t_wrong and t_elapsed.
     """
 

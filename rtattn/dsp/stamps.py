@@ -32,5 +32,6 @@ def sample_at(time: float, times: FloatArray, sfreq: float) -> int:
     if times[near] == time:
         return near
     reach = min(round(sfreq / 2), near, len(times) - 1 - near)
-    lag = float(times[near - reach : near + reach + 1].mean() - time)
-    return near - round(lag * sfreq)
+    # The median keeps stamps from beyond a gap out of it.
+    around = times[near - reach : near + reach + 1] - np.arange(-reach, reach + 1) / sfreq
+    return min(len(times) - 1, max(0, near - round(float(np.median(around) - time) * sfreq)))

@@ -1,7 +1,7 @@
 """Scores a recording that rtattn made as it was scored live: its settings, baselines and changes of model."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 from rtattn.core.errors import InputError
@@ -16,6 +16,7 @@ from rtattn.pipeline.playback import in_time_order
 from rtattn.scoring.bundle import Model, load_model
 
 RECORDING_FORMAT = 1
+BASELINE_EVENTS = frozenset({"resume", "recalibrate"})
 
 
 def live_settings(session: list[dict[str, Any]], chosen: Settings) -> Settings:
@@ -32,11 +33,17 @@ def live_settings(session: list[dict[str, Any]], chosen: Settings) -> Settings:
 def frames_as_live(recording: Recording, chosen: Settings, baseline: Baseline | None = None) -> Iterator[Frame]:
     """Score a recording. A model or a baseline that the user chose replaces those of the live session."""
     settings = live_settings(recording.session, chosen)
-    kinds = {"model", "start"} - ({"model", "start"} if "model" in chosen.model_fields_set else set())
+    kinds = set() if "model" in chosen.model_fields_set else {"start", "model"}
     if baseline is None and "baseline_seconds" not in chosen.signal.model_fields_set:
-        kinds |= {"resume", "recalibrate"}
-    events = deque(event for event in recording.session if event["event"] in kinds)
+        kinds |= BASELINE_EVENTS
     pipeline = Pipeline(recording.eeg.spec, settings, baseline=baseline)
+    yield from run_with_events(pipeline, recording, kinds)
+    recording.notes += pipeline.calibration.notes
+
+
+def run_with_events(pipeline: Pipeline, recording: Recording, kinds: Container[str]) -> Iterator[Frame]:
+    """As `Pipeline.run`, repeating the live session's events of these kinds at their samples."""
+    events = deque(event for event in recording.session if event["event"] in kinds)
     position = skip = 0
     for item in in_time_order(recording):
         if not isinstance(item, Chunk) or item.kind != "eeg":
@@ -52,7 +59,7 @@ def frames_as_live(recording: Recording, chosen: Settings, baseline: Baseline | 
                 frame.sample += skip
                 yield frame
             position = end
-    recording.notes += pipeline.calibration.notes
+    pipeline.flush(last=True)
 
 
 def _apply(event: dict[str, Any], pipeline: Pipeline, recording: Recording) -> int:

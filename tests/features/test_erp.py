@@ -71,3 +71,10 @@ def test_epochs_across_a_gap_or_before_the_start_are_missed_and_conditions_are_l
     pipeline = Pipeline(recording.eeg.spec, Settings().updated(erp={"max_conditions": 2}))
     list(pipeline.run(recording))
     assert (list(pipeline.erps.conditions), pipeline.erps.missed, pipeline.erps.refused) == (["m0", "m1"], 3, 1)
+
+
+def test_a_gap_just_before_the_epoch_does_not_move_its_marker():
+    samples, times = eeg(), np.arange(3000) / 250 + 20 * (np.arange(3000) >= 1500)
+    samples[:, 1580] += 5000
+    erp = erps_of(recording_of(samples, times=times, markers=[Marker(times[1580] + 0.001, "a")]), RAW)["a"]
+    assert erp.times_ms[erp.average[0].argmax()] == 0

@@ -1,7 +1,7 @@
 """Labelled windows from recordings of tasks, through the real pipeline."""
 
 from bisect import bisect_right
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,11 +12,10 @@ from rtattn.core.arrays import BoolArray, FloatArray
 from rtattn.core.cohort import Progress, Warn
 from rtattn.core.errors import InputError, listing
 from rtattn.core.frame import MOTION_FEATURES, WINDOW_SECONDS, Frame
-from rtattn.core.streams import Chunk, Marker
-from rtattn.features.baseline import Baseline
+from rtattn.core.streams import Marker
 from rtattn.pipeline import Pipeline
 from rtattn.pipeline.channels import check_scorable
-from rtattn.pipeline.playback import in_time_order
+from rtattn.pipeline.session_events import BASELINE_EVENTS, run_with_events
 from rtattn.scoring.inputs import InputMaker, InputName
 from rtattn.tasks.events import event_of
 from rtattn.training.tasks.labels import Label, spans_of, targets_of, trial_label
@@ -143,24 +142,5 @@ def _replayed(session: Session, hop: float) -> tuple[list[Frame], list[tuple[Mar
     pipeline = Pipeline(recording.eeg.spec, session.settings.updated(signal={"hop": hop}), scored=False)
     check_scorable(recording.eeg.spec, pipeline.channels)
     pipeline.wants_stimuli = True
-    events = deque(event for event in recording.session if event["event"] in ("resume", "recalibrate"))
-    frames: list[Frame] = []
-    position = 0
-    for item in in_time_order(recording):
-        if not isinstance(item, Chunk) or item.kind != "eeg":
-            pipeline.push(item)
-            continue
-        start = 0
-        while events and events[0]["sample"] < position + len(item.times):
-            event = events.popleft()
-            stop = max(start, event["sample"] - position)
-            frames += pipeline.push(Chunk("eeg", item.samples[:, start:stop], item.times[start:stop]))
-            start = stop
-            if event["event"] == "resume":
-                pipeline.calibration.adopt(Baseline.from_dict(event["baseline"]))
-            else:
-                pipeline.recalibrate(event["seconds"])
-        frames += pipeline.push(Chunk("eeg", item.samples[:, start:], item.times[start:]))
-        position += len(item.times)
-    pipeline.flush(last=True)
+    frames = list(run_with_events(pipeline, recording, BASELINE_EVENTS))
     return frames, list(pipeline.stimulus_frames)
