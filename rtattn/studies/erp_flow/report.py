@@ -30,7 +30,7 @@ def headline(figures: dict[str, Figures], peaks: list[dict[str, Any]]) -> list[s
             for name, one in own.items()
             if one["beats_mean"]
         ]
-        start = f"{group.capitalize()} ERPs clearly beat predicting the mean for {len(better)} of {len(own)}"
+        start = f"{group.capitalize()} ERPs beat predicting the mean for {len(better)} of {len(own)}, uncorrected"
         lines.append(f"{start}: {'; '.join(better)}." if better else f"{start}.")
     found = [
         f"{peak['scale']} at {peak['channel']}, {peak['time_ms']:g} ms ({peak['condition']})"
