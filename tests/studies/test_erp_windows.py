@@ -46,7 +46,7 @@ def test_amplitudes_agree_with_mne(recordings, band, tolerance):
 
 def test_a_planted_effect_is_found_at_its_channel_and_time(tmp_path):
     result = study(cohorts.ax_cohort(tmp_path, effect=5), "--permutations", 3).json
-    assert min(result["accuracy"], result["top_ten"]["accuracy"], result["svm"]["auc"]) > 0.85
+    assert min(result["accuracy"], result["top_ten"]["accuracy"], result["svm"]["accuracy"]) > 0.85
     assert (result["component"], result["top_channels"][0], result["significant_fdr"][0]) == ("P2", "F3", "P2_F3")
     best = max(result["importance"], key=lambda row: row["importance"])
     assert (best["component"], best["channel"], best["in_top"]) == ("P2", "F3", 1)

@@ -70,7 +70,10 @@ def _svm(own: FloatArray, train: Labelled, new: FloatArray, options: Options, rn
         inner = [rows for rows in subject_folds(train, 3, rng) if np.ptp(train.labels[~rows])]
         if inner:
             svm = GridSearchCV(svm, SVM_GRID, cv=[(np.flatnonzero(~rows), np.flatnonzero(rows)) for rows in inner])
-    return np.asarray(svm.fit(own, train.labels).decision_function(new))
+    fitted = svm.fit(own, train.labels).decision_function(own)
+    # At so small a C every row is a support vector at its bound, which leaves the intercept all but arbitrary.
+    middle = np.mean([fitted[train.labels == label].mean() for label in (0, 1)]) if options.balanced else 0.0
+    return np.asarray(svm.decision_function(new) - middle)
 
 
 def _best_component(inputs: FloatArray, train: Labelled) -> int:
