@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from rtattn.core.arrays import FloatArray, IntArray
+from rtattn.core.arrays import AnyArray, FloatArray, IntArray
 from rtattn.core.bands import Band
 
 DPTE_BANDS: dict[str, Band] = {
@@ -40,14 +40,20 @@ def window_dpte(
     return np.array([dpte(phases, bins, delay) for phases in band_phases(samples, sfreq, bands)])
 
 
-def band_phases(samples: FloatArray, sfreq: float, bands: Iterable[Band]) -> FloatArray:
-    """Phases in radians at PHASE_SFREQ, (bands, channels, samples). One FFT filters, resamples and gives Hilbert's."""
+def analytic_bands(samples: FloatArray, sfreq: float, bands: Iterable[Band]) -> AnyArray:
+    """Each band's analytic signal at PHASE_SFREQ, (bands, channels, samples). One FFT filters and resamples."""
     length = samples.shape[1]
     # Without the line between its ends the window repeats without a step, which would ring in every band.
-    spectrum = np.fft.rfft(samples - np.linspace(samples[:, 0], samples[:, -1], length, axis=1, dtype=float))
+    level = samples - np.linspace(samples[:, 0], samples[:, -1], length, axis=1, dtype=float)
+    spectrum = np.fft.rfft(level) * (2 / length)
     freqs, resampled = np.fft.rfftfreq(length, 1 / sfreq), round(length * PHASE_SFREQ / sfreq)
-    analytic = [np.fft.ifft(spectrum * ((freqs >= low) & (freqs < high)), resampled) for low, high in bands]
-    return np.angle(np.array(analytic) + 0.0)  # adding 0 turns -0 into 0, so that a flat channel has one phase
+    kept = np.array([spectrum * ((freqs >= low) & (freqs < high)) for low, high in bands])
+    return np.fft.ifft(kept, resampled, norm="forward")
+
+
+def band_phases(samples: FloatArray, sfreq: float, bands: Iterable[Band]) -> FloatArray:
+    """Phases in radians at PHASE_SFREQ, (bands, channels, samples)."""
+    return np.angle(analytic_bands(samples, sfreq, bands) + 0.0)  # -0 becomes 0, so a flat channel has one phase
 
 
 def dpte(phases: FloatArray, bins: Bins = "hillebrand", delay: int | None = None) -> FloatArray:
