@@ -29,7 +29,7 @@ def smoothed(times: FloatArray, sfreq: float, gap_seconds: float) -> FloatArray:
 def sample_at(time: float, times: FloatArray, sfreq: float) -> int:
     """Index of the sample taken at `time`, judged from the second of stamps around it."""
     near = int(np.abs(times - time).argmin())
-    if times[near] == time:
+    if not 0 < abs(times[near] - time) < 1:  # on a sample, or inside a gap
         return near
     reach = min(round(sfreq / 2), near, len(times) - 1 - near)
     # The median keeps stamps from beyond a gap out of it.
