@@ -131,7 +131,9 @@ def test_scales_come_from_columns_or_a_norm_table(cohort, own_scales):
 
 def test_too_few_subjects_and_bad_options_are_refused(cohort):
     (cohort / "few.csv").write_text("\n".join((cohort / "table.csv").read_text().splitlines()[:3]))
-    assert "at least 8 subjects" in study(cohort, "few", table="few.csv").error
+    refused = study(cohort, "few", table="few.csv")
+    assert refused.status == 2
+    assert "at least 8 subjects" in refused.err.splitlines()[-1]  # after the progress lines
     assert "two frames" in study(cohort, "few", "--set", "stop_ms=5").error
 
 
