@@ -81,12 +81,13 @@ def phase_transfer_entropy(phases: FloatArray, bins: Bins = "hillebrand", delay:
     for target in range(channels):
         cells = sources[: target + 1] * count + past[target]
         counts = np.bincount(cells.ravel(), minlength=(target + 1) * count**2).reshape(target + 1, -1)
-        pairs[target, : target + 1] = pairs[: target + 1, target] = weights.take(counts).sum(axis=1)
+        pairs[target, : target + 1] = pairs[: target + 1, target] = weights.take(counts, mode="clip").sum(axis=1)
         # Few of a target's (future, past) states occur. Numbering only those keeps the histogram in the CPU's cache.
         steps = future[target] * count + past[target]
         cells = sources + ((np.cumsum(np.bincount(steps) > 0) - 1) * (channels * count))[steps]
         # It is still mostly empty, so sum log c over the samples, not c log c over the cells.
-        triples[:, target] = logs.take(np.bincount(cells.ravel()).take(cells)).sum(axis=1)
+        counts = np.bincount(cells.ravel()).take(cells, mode="clip")  # "clip" only skips the check of bounds
+        triples[:, target] = logs.take(counts, mode="clip").sum(axis=1)
     # With the target as its own source, the two sums are those of the target alone.
     gain = triples - pairs
     transfer = (gain - gain.diagonal()) / usable

@@ -55,7 +55,7 @@ def test_the_closed_form_fitnesses_match_refitting_each_fold():
     ridge, centroid = np.zeros((2, 8))
     for number, mask in enumerate(masks):
         values = data.values[:, mask]
-        kernel = values @ values.T / mask.sum() + 1
+        kernel = values @ values.T + 1
         for rows in folds:
             model = KernelRidge(kernel="precomputed").fit(kernel[~rows][:, ~rows], 2 * data.labels[~rows] - 1)
             ridge[number] += np.sum((model.predict(kernel[rows][:, ~rows]) > 0) == data.labels[rows])

@@ -73,13 +73,13 @@ def centroid_fitness(data: Labelled, folds: list[AnyArray]) -> Fitness:
 
 
 def ridge_fitness(data: Labelled, folds: list[AnyArray]) -> Fitness:
-    """Ridge regression whose penalty is the number of features. One inverse gives the errors of all folds."""
+    """Ridge regression with a penalty of 1, which fits as closely as the network. One inverse serves all folds."""
     targets, identity = 2.0 * data.labels - 1, np.eye(len(data.labels))
     same_fold = np.sum([np.outer(rows, rows) for rows in folds], axis=0)
 
     def accuracy(mask: BoolArray) -> float:
         values = data.values[:, mask]
-        factor = lapack.dpotrf(values @ values.T / mask.sum() + 1 + identity)[0]
+        factor = lapack.dpotrf(values @ values.T + 1 + identity)[0]
         upper = lapack.dpotri(factor, overwrite_c=True)[0]
         weights = upper @ targets + targets @ upper - upper.diagonal() * targets
         errors = lapack.dposv(upper * same_fold, weights)[1]

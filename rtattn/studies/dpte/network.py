@@ -20,7 +20,7 @@ class Network(NamedTuple):
     second: FloatArray
 
     def hidden(self, values: FloatArray) -> FloatArray:
-        return np.tanh(values @ self.first[:-1] + self.first[-1])
+        return np.asarray(np.tanh(values @ self.first[:-1] + self.first[-1]))
 
     def __call__(self, values: FloatArray) -> FloatArray:
         """Scores of (rows, features), above 0 for class 1."""
