@@ -158,7 +158,7 @@ class Motion(Part):
     t: float
     has_head: bool
     has_pupil: bool
-    has_gaze: bool
+    has_gaze: bool = Field(description="a tracker is sending; during a blink, the position is 0, 0")
     accel_x: float = Field(description="RMS, in m/s²")
     accel_y: float
     accel_z: float
@@ -247,7 +247,7 @@ class TrialResult(Part):
     outcome: str = Field(description="correct, error, or unknown where there are no responses")
     rt_ms: float = Field(description="-1 without a response")
     score: float = Field(description="a gaze task's score in 0..1, else -1")
-    flag: str = Field(description="empty, hidden, dropped frame or no gaze")
+    flag: str = Field(description="empty, hidden, interrupted, dropped frame or no gaze")
     measures: list[Measure] = Field(description="of the run so far; those that cannot be computed are absent")
 
 

@@ -7,7 +7,7 @@ from rtattn.core.messages import AttentionType, AttentionTypes, Dpte, Edge, Meas
 from rtattn.core.montage import positions_2d
 from rtattn.features.dpte import DPTE_BANDS, window_dpte
 from rtattn.features.erp import Erp
-from rtattn.scoring.flow_bundle import FlowBundle
+from rtattn.pipeline.flow_bundle import FlowBundle
 
 
 def dpte_message(subject: str, t: float, channels: list[str], samples: FloatArray, sfreq: float) -> Dpte:

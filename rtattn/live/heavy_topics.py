@@ -17,7 +17,7 @@ from rtattn.live.long_window import LongWindow
 from rtattn.live.problems import Problems
 from rtattn.live.worker import Worker, WorkerError
 from rtattn.pipeline import Pipeline
-from rtattn.scoring.flow_bundle import FlowBundle
+from rtattn.pipeline.flow_bundle import FlowBundle
 
 EVERY_SECONDS = 1.0
 RETRY_SECONDS = 5.0

@@ -21,8 +21,8 @@ from rtattn.live.task_topics import task_messages
 from rtattn.live.topics import Topics
 from rtattn.live.trial import Trial
 from rtattn.pipeline import Pipeline
+from rtattn.pipeline.flow_bundle import FlowBundle, load_flow_bundle
 from rtattn.scoring.bundle import Model
-from rtattn.scoring.flow_bundle import FlowBundle, load_flow_bundle
 from rtattn.sources.inlet import Packet
 from rtattn.sources.lsl import local_clock
 from rtattn.tasks.norms import read_norms

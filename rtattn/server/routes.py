@@ -15,8 +15,8 @@ from rtattn.feedback.protocol import load_protocol
 from rtattn.live.service import Service
 from rtattn.live.session import Session
 from rtattn.live.subject import Subject
+from rtattn.pipeline.flow_bundle import load_flow_bundle
 from rtattn.scoring.bundle import load_model, shipped_models
-from rtattn.scoring.flow_bundle import load_flow_bundle
 from rtattn.sources.convert import describe_stream
 from rtattn.tasks.config import SCENES, scene_of
 

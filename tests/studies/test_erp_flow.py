@@ -15,8 +15,8 @@ from sklearn.svm import SVR
 from rtattn.core.errors import InputError
 from rtattn.core.montage import TEN_TWENTY, positions_2d
 from rtattn.core.settings import Settings
+from rtattn.pipeline.flow_bundle import load_flow_bundle
 from rtattn.pipeline.offline import erps_of
-from rtattn.scoring.flow_bundle import load_flow_bundle
 from rtattn.sources.files import read_recording
 from rtattn.studies.erp_flow.features import FlowOptions, graph_names
 from rtattn.studies.erp_flow.regression import fit_svr, held_out
@@ -167,7 +167,7 @@ def test_the_bundle_estimates_from_erps_as_the_study_does(cohort, own_scales):
     assert max(edge.weight for edge in estimate.edges) == 1
     with pytest.raises(InputError, match="no ERP for auditory target"):
         bundle.estimate({"visual target": erps["visual target"]})
-    load = f"import sys, rtattn.scoring.flow_bundle as b; b.load_flow_bundle({own_scales['bundle']!r})"
+    load = f"import sys, rtattn.pipeline.flow_bundle as b; b.load_flow_bundle({own_scales['bundle']!r})"
     subprocess.run(
         [sys.executable, "-c", f"{load}; assert not {{'sklearn', 'networkx'}} & set(sys.modules)"], check=True
     )

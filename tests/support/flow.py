@@ -5,7 +5,7 @@ import numpy as np
 from rtattn.core.montage import TEN_TWENTY, positions_2d
 from rtattn.features.flow import FlowSettings
 from rtattn.features.graph import GRAPH_FEATURES
-from rtattn.scoring.flow_bundle import FlowBundle, HeldOutError, ScaleModel, save_flow_bundle
+from rtattn.pipeline.flow_bundle import FlowBundle, HeldOutError, ScaleModel, save_flow_bundle
 from rtattn.tasks.measures import IVA_SCALES
 from rtattn.tasks.norms import ATTENTION_TYPES
 

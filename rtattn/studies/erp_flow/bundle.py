@@ -5,7 +5,7 @@ from typing import Any
 
 from rtattn.core.arrays import FloatArray
 from rtattn.core.version import __version__
-from rtattn.scoring.flow_bundle import FlowBundle, HeldOutError, save_flow_bundle
+from rtattn.pipeline.flow_bundle import FlowBundle, HeldOutError, save_flow_bundle
 from rtattn.studies.erp_flow.features import FlowOptions
 from rtattn.studies.erp_flow.regression import tuned_svr
 from rtattn.studies.erp_flow.scales import Scales

@@ -9,7 +9,7 @@ from sklearn import config_context
 from sklearn.svm import SVR
 
 from rtattn.core.arrays import AnyArray, FloatArray
-from rtattn.scoring.flow_bundle import ScaleModel
+from rtattn.pipeline.flow_bundle import ScaleModel
 from rtattn.studies.erp_flow.features import FlowOptions
 from rtattn.studies.erp_flow.scales import Scales
 from rtattn.tasks.measures import IVA_SCALES
