@@ -85,7 +85,7 @@ def frame_values(erp: Erp, channels: tuple[str, ...], settings: FlowSettings) ->
     # Each sample counts by its overlap with the frame, so that the sampling rate matters little.
     overlap = np.clip((settings.frame_ms + step) / 2 - np.abs(times[:, None] - centres), 0, step) + 1e-12
     values: FloatArray = waves @ (overlap / overlap.sum(axis=0))
-    return values - values[usable].mean(axis=0)
+    return np.asarray(values - values[usable].mean(axis=0))
 
 
 def grey_maps(values: FloatArray, channels: tuple[str, ...], pixels: int, white_uv: float) -> FloatArray:

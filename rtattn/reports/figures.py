@@ -69,7 +69,8 @@ def head_map(
     axes: Axes, channels: Sequence[str], values: FloatArray, limits: tuple[float, float], colours: str = "RdBu_r"
 ) -> ScalarMappable:
     """Draw (channels,) values, nose up and left ear left. A NaN is a cross. Gives the scale for a colour bar."""
-    scale = ScalarMappable(Normalize(*limits), colours)
+    norm = Normalize(*limits)
+    scale = ScalarMappable(norm, colours)
     points, known = positions_2d(channels), np.isfinite(values)
     radius = max(1.0, float(np.hypot(*points.T).max()) + 0.05)
     head = Circle((0, 0), radius, fill=False, color="#566473", linewidth=0.9, zorder=3)
@@ -80,7 +81,7 @@ def head_map(
         field = RBFInterpolator(points[known], values[known], kernel="linear", smoothing=1e-9)(grid)
         field[np.linalg.norm(grid[:, None] - points[known], axis=2).min(axis=1) > MAP_REACH] = np.nan
         extent = (-radius, radius, -radius, radius)
-        image = axes.imshow(field.reshape(72, 72), scale.cmap, scale.norm, origin="lower", extent=extent)
+        image = axes.imshow(field.reshape(72, 72), scale.cmap, norm, origin="lower", extent=extent)
         image.set_clip_path(head)
     axes.plot(radius * np.array([-0.13, 0, 0.13]), radius * np.array([0.99, 1.14, 0.99]), color="#566473", lw=0.9)
     axes.plot(*points[known].T, ".", color="#1c2733", markersize=1.8)

@@ -100,8 +100,8 @@ class Validation:
             "permutations": len(self.null),
         }
         if len(self.null):
-            # Like against like: a permutation is one repeat, so the first repeat is what it is compared with.
-            summary["p_value"] = float((1 + np.sum(self.null >= right[0].mean())) / (1 + len(self.null)))
+            # A permutation is one repeat, and varies more than a mean of several, so this errs towards a high P.
+            summary["p_value"] = float((1 + np.sum(self.null >= self.accuracy)) / (1 + len(self.null)))
             summary["shuffled_accuracy"] = float(self.null.mean())
         return summary
 

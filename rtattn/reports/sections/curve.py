@@ -73,7 +73,7 @@ def _longest_run(one: Analysis, task: str) -> dict[str, float]:
 
 
 def _differences(analyses: Sequence[Analysis]) -> list[str]:
-    kinds = {
+    kinds: dict[str, set[object]] = {
         "electrodes": {frozenset(e.name for e in one.windows.electrodes) for one in analyses if one.windows},
         "models": {one.model.sha256 for one in analyses if one.model},
         "protocols": {one.protocols[0].model_dump_json() for one in analyses if one.protocols},
