@@ -65,7 +65,8 @@ def run(seconds: float) -> None:
                                 for _ in range(3)
                             ]
                             while not (score := group[0].receive("score", START_SECONDS))["valid"]:
-                                pass
+                                if score["age_ms"] > 1000 * START_SECONDS:
+                                    raise SystemExit(f"Scoring did not resume after source {len(logs)} started.")
                             while group[0].receive("score", START_SECONDS)["t"] < score["t"] + CLIENT_SECONDS:
                                 pass
                         clients += len(group)

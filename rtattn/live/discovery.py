@@ -1,5 +1,10 @@
-"""Keeps a list of the LSL streams on the network."""
+"""Keeps a list of the LSL streams on the network.
 
+It asks in short scans. liblsl's continuous resolver holds a third of LSL's 32 ports at all times, and so does each
+inlet that is looking for a lost source. Where there is no multicast, an outlet that finds none free cannot be found.
+"""
+
+import socket
 import threading
 import time
 from collections.abc import Callable
@@ -11,19 +16,26 @@ from rtattn.live.problems import Problems
 from rtattn.sources.header import Header
 from rtattn.sources.lsl import full_header, pylsl
 
-TICK_SECONDS = 0.1
-FORGET_SECONDS = 4.0
 # liblsl asks by multicast, and its known peers half a second later.
-FIRST_WAVE_SECONDS = 1.0
+SCAN_SECONDS = 0.8
+# A stream on another machine gets longer: when the network is back, its samples arrive after all.
+MISSED_SCANS_HERE, MISSED_SCANS_ELSEWHERE = 3, 20
 
 
-@dataclass(frozen=True)
+@dataclass
 class Found:
     """A resolved stream. `info` is pylsl's handle, and `since` is when it first answered, by time.monotonic()."""
 
     info: Any
     header: Header
     since: float
+    missed: int = 0
+
+    @property
+    def gone(self) -> bool:
+        if self.missed < MISSED_SCANS_HERE:
+            return False
+        return self.missed >= MISSED_SCANS_ELSEWHERE or bool(self.info.hostname() == socket.gethostname())
 
 
 def describe(infos: list[Any]) -> list[Found]:
@@ -37,31 +49,28 @@ def describe(infos: list[Any]) -> list[Found]:
 
 
 class Discovery:
-    """Calls `on_tick` from its own thread with the streams, and whether all have had time to answer."""
+    """Calls `on_scan` with the streams after each scan, from its own thread."""
 
-    def __init__(self, on_tick: Callable[[list[Found], bool], None]) -> None:
+    def __init__(self, on_scan: Callable[[list[Found]], None]) -> None:
         self.streams: list[Found] = []
         self.problems = Problems()
-        self._on_tick = on_tick
+        self._on_scan = on_scan
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="rtattn-discovery", daemon=True)
 
     def start(self) -> None:
-        self._resolver = pylsl().ContinuousResolver(forget_after=FORGET_SECONDS)
         self._thread.start()
 
     def stop(self) -> None:
         self._stop.set()
         if self._thread.is_alive():
             self._thread.join()
-            del self._resolver
 
     def _run(self) -> None:
-        started = time.monotonic()
-        while not self._stop.wait(TICK_SECONDS):
+        while not self._stop.wait(0.01):
             with self.problems.caught("Finding streams"):
-                infos = {info.uid(): info for info in self._resolver.results()}
-                known = [found for found in self.streams if infos.pop(found.header.uid, None) is not None]
-                new = describe(list(infos.values()))
-                self.streams = known + new
-                self._on_tick(self.streams, not new and time.monotonic() - started > FIRST_WAVE_SECONDS)
+                infos = {info.uid(): info for info in pylsl().resolve_streams(SCAN_SECONDS)}
+                for found in self.streams:
+                    found.missed = found.missed + 1 if infos.pop(found.header.uid, None) is None else 0
+                self.streams = [found for found in self.streams if not found.gone] + describe(list(infos.values()))
+                self._on_scan(self.streams)

@@ -77,6 +77,8 @@ class Picker:
         newer = [found for found in candidates if found.since > link.since and found.header.uid != link.uid]
         restarted = [found for found in newer if found.header.name == link.header.name]
         if link.silent:
+            if not listed:
+                link.closed.set()  # or liblsl would search for it without end
             retry = link.closed.is_set() and time.monotonic() - link.since > RETRY_SECONDS
             return restarted or (listed if retry and listed else [] if listed else newer)
         if listed:

@@ -53,9 +53,7 @@ class Service:
         for subject in self.subjects.values():
             subject.join()
 
-    def _offer(self, streams: list[Found], complete: bool) -> None:
+    def _offer(self, streams: list[Found]) -> None:
         for subject in self.subjects.values():
-            # Without a name, the first headset to answer could be taken for the only one.
-            if complete or subject.picker.source.eeg is not None:
-                with subject.problems.caught("Choosing streams"):
-                    subject.picker.update(streams)
+            with subject.problems.caught("Choosing streams"):
+                subject.picker.update(streams)

@@ -120,9 +120,9 @@ class Subject:
                 failed = False
             if failed:
                 with self.problems.caught("Recovering"):
+                    self.session.start_afresh()
                     self.session.report_invalid(Reason.ERROR)
                     self._publish_status(force=True)
-                    self.session.start_afresh()
                 self._stop.wait(PULL_SECONDS)
         with self.problems.caught("Stopping"):
             self.picker.close()

@@ -50,7 +50,7 @@ def true_rate(times: FloatArray, declared: float) -> tuple[float, str]:
 
 def eeg_amplitude(samples: FloatArray, sfreq: float) -> float:
     """RMS of (channels, samples) without offset, drift and mains, on the median live channel; 0 if none is."""
-    live = samples[np.isfinite(samples).all(axis=1)]
+    live = samples[(np.abs(samples) < 1e15).all(axis=1)]
     live = live[np.ptp(live, axis=1) > 0]
     if len(live) == 0 or samples.shape[1] < 16:
         return 0.0

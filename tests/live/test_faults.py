@@ -6,10 +6,10 @@ import time
 from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 import pyxdf
 
-from rtattn.pipeline import Pipeline
 from rtattn.sources.header import Header, RawStream
 from rtattn.sources.inlet import Inlet
 from rtattn.sources.lsl import local_clock, pylsl
@@ -145,14 +145,14 @@ def test_after_a_stall_scoring_returns_to_the_present_and_the_recording_is_whole
     np.testing.assert_array_equal(stream["time_series"], samples.T.astype(np.float32))
 
 
-def test_an_error_in_a_worker_shows_in_healthz_and_scoring_goes_on(lab, monkeypatch):
+def test_an_error_in_a_worker_shows_in_healthz_and_scoring_goes_on(lab):
     service = lab.serve()
     lab.play([eeg_stream(eeg())])
     client = service.client()
     next_message(client, "score", valid)
-    with monkeypatch.context() as patch:
-        patch.setattr(Pipeline, "_frame", lambda *_: 1 / 0)
-        next_message(client, "score", lambda score: score["reason"] == "error")
+    # Broken for good, so only a new pipeline can score again.
+    service.server.service.subject(None).session.pipeline.events.catch_up = lambda last: 1 / 0
+    next_message(client, "score", lambda score: score["reason"] == "error")
     health = service.http.get("/healthz")
     assert (health.status_code, "ZeroDivisionError" in health.json()["errors"][0]) == (503, True)
     assert next_message(client, "score", valid)
@@ -171,3 +171,21 @@ def test_gaze_that_declares_no_rate_flows(lab):
     service, (_, gaze, *_) = lab.serve(), Simulator().record(12)
     lab.play([eeg_stream(eeg()), replace(gaze, header=replace(gaze.header, sfreq=0))])
     assert next_message(service.client("motion"), "motion", lambda motion: motion["has_pupil"])["has_gaze"]
+
+
+def test_the_service_leaves_lsls_ports_to_the_outlets(lab):
+    """Where there is no multicast, an outlet that gets none of LSL's usual 32 ports cannot be found."""
+    service = lab.serve_process()
+    stop, process = lab.play(Simulator()), psutil.Process(service.process.pid)
+    client = service.client()
+    next_message(client, "score", valid)
+    stop()
+    until(lambda: not service.http.get("/v1/streams").json()["streams"])
+    service.until_status(lambda status: len(status["streams"]) == 1)
+
+    def ports_held():
+        next_message(client, "score")
+        return sum(16572 <= one.laddr.port < 16700 for one in process.net_connections("udp"))
+
+    until(lambda: ports_held() <= 3)
+    assert max(ports_held() for _ in range(12)) <= 3

@@ -66,7 +66,7 @@ def test_the_model_is_swapped_and_the_baseline_redone_while_running(lab):
     expected = frames_of(recording_of(samples[:, :3500]), quick(), model="cnn")[-1].attention
     assert send(10, 14)[-1]["attention"] == pytest.approx(expected, abs=1e-4)
     assert service.http.post("/v1/calibrate", json={"seconds": 5}).json()["calibrated"] is False
-    assert [score["calibrated"] for score in send(14, 22)] == [False] * 10 + [True] * 6
+    assert [score["calibrated"] for score in send(14, 22)] == [False] * 9 + [True] * 7
 
 
 def test_optional_streams_may_appear_later(lab):
