@@ -34,6 +34,7 @@ def run_session(lab, samples, **settings):
     client.send({"type": "marker", "label": "go", "t": source.connected().start + 5})
     source.send(samples)
     next_message(client, None, lambda message: messages.append(message) or message.get("block") == "done")
+    service.until_status(lambda status: status["calibrated"] and not status["protocol"])
     paths = service.http.get("/openapi.json").json()["paths"]
     readable = [path for path in paths if "get" in paths[path] and path != "/v1/streams"]
     pages = {path: service.http.get(path).text for path in [*readable, "/", "/play", "/schema.json"]}

@@ -15,6 +15,13 @@ def test_a_task_is_recorded_and_its_model_is_swapped_into_the_running_service(la
     presenter = lab.source(marker_stream(events).header)
     for source in (*sources, presenter):
         source.connected()
+    for source, stream in zip(sources[1:], streams[1:], strict=True):
+        source.send_stamped(stream.values[:60].T, start + stream.stamps[:60])
+
+    def reads_all_but_the_eeg(status):
+        return sum(one["kind"] != "eeg" and one["state"] != "connecting" for one in status["streams"]) == 3
+
+    service.until_status(reads_all_but_the_eeg)
     scores = service.client("score")
 
     def play(first, last, count=3):
