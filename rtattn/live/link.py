@@ -114,3 +114,8 @@ class Link:
         while not self.closed.is_set():
             for packet in self.pull(batch, 2 * PULL_SECONDS):
                 deliver(self, packet)
+        self.release()
+
+    def release(self) -> None:
+        """Destroy the inlet now. Left to the garbage collector, it searches for its source and holds LSL's ports."""
+        self.inlet = None

@@ -110,7 +110,7 @@ class Subject:
         if old is not None:
             for packet in old.pull(1, 0.0):
                 self.session.take(old, packet)
-            old.inlet = None
+            old.release()
 
     def _run(self) -> None:
         while not self._stop.is_set():
@@ -126,10 +126,10 @@ class Subject:
                 self._stop.wait(PULL_SECONDS)
         with self.problems.caught("Stopping"):
             self.picker.close()
-            self._read_from(None)
             for link in self.picker.links:
                 link.thread.join()
             self._empty_inbox()
+            self._read_from(None)
         self.session.heavy.worker.close()
         self.session.door.close()
         if recorder := self.session.scribe.stop():
