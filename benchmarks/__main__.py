@@ -6,7 +6,7 @@ import uuid
 
 from rtattn.sources.lsl import confined_to_this_machine
 
-USUAL = ["latency", "subjects", "clients", "sizes", "files", "reaction"]
+USUAL = ["latency", "stages", "subjects", "clients", "sizes", "files", "reaction"]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("names", nargs="*", default=USUAL, help=f"modules of benchmarks/ (default: {' '.join(USUAL)})")

@@ -30,6 +30,11 @@ class Measurement:
     cpu_percent: float
     memory_mb: float
 
+    @classmethod
+    def pooled(cls, parts: Sequence["Measurement"]) -> "Measurement":
+        means = np.mean([(part.scores_per_second, part.cpu_percent, part.memory_mb) for part in parts], axis=0)
+        return cls(np.concatenate([part.latencies_ms for part in parts]), *means)
+
     @property
     def median(self) -> float:
         return float(np.median(self.latencies_ms))

@@ -2,9 +2,11 @@
 
 import asyncio
 
-from benchmarks.harness import measure, print_table, running, stack
+from benchmarks.harness import Measurement, measure, print_table, running, stack
 
 HOP = 0.05
+# The stacks take turns, so that a machine whose speed wanders treats them alike.
+ROUNDS = 3
 STACKS = {
     "floor": "bare LSL to WebSocket",
     "rtattn svr": "rtattn, `svr`",
@@ -16,11 +18,12 @@ STACKS = {
 
 
 def run(seconds: float) -> None:
-    results = {}
+    rounds = {name: [] for name in STACKS}
     with running("benchmarks.source", HOP, "bench"):
-        for name in STACKS:
+        for name in [*STACKS] * ROUNDS:
             with stack(name, ["bench"], HOP) as (process, url):
-                results[name] = asyncio.run(measure(process, url, 1, seconds))
+                rounds[name].append(asyncio.run(measure(process, url, 1, seconds / ROUNDS)))
+    results = {name: Measurement.pooled(parts) for name, parts in rounds.items()}
     print_table(
         ["stack", "median ms", "p99 ms", "scores/s", "CPU % of a core", "memory MB"],
         [

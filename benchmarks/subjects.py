@@ -1,12 +1,12 @@
-"""Subjects in one process, with the CNN at 10 scores a second. A count holds while p99 stays under a hop."""
+"""Subjects in one process, at 10 scores a second. A count holds while p99 stays under a hop."""
 
 import asyncio
 
 from benchmarks.harness import measure, print_table, running, stack
 
 HOP = 0.1
-# rtattn's counts are 4 times the other's, so that the two can be compared step by step.
-COUNTS = {"assembled": (4, 6, 8, 12), "rtattn cnn": (16, 24, 32, 48)}
+# rtattn's counts are 4 times the other's, so that they can be compared step by step.
+COUNTS = {"assembled": (3, 4, 5, 6, 8, 12), "rtattn cnn": (12, 16, 20, 24, 32, 48), "rtattn svr": (16, 32, 48)}
 
 
 def run(seconds: float) -> None:

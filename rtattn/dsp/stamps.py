@@ -4,14 +4,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from rtattn.core.arrays import FloatArray, IntArray
+from rtattn.core.arrays import FloatArray
 from rtattn.core.streams import STEP_BACK_SECONDS
 
+_LIVE_CHUNK = 128
 
-def breaks(times: FloatArray, gap_seconds: float) -> IntArray:
+
+def breaks(times: FloatArray, gap_seconds: float) -> list[int]:
     """Indices of the samples that follow a gap or a clock reset."""
+    if 0 < len(times) <= _LIVE_CHUNK:
+        # Ruling them out in plain Python is quicker than NumPy, whose code has left the cache since the last chunk.
+        stamps = times.tolist()
+        if stamps[-1] - stamps[0] <= gap_seconds and stamps == sorted(stamps):
+            return []
     steps = times[1:] - times[:-1]
-    return ((steps > gap_seconds) | (steps < -STEP_BACK_SECONDS)).nonzero()[0] + 1
+    return [int(index) + 1 for index in np.flatnonzero((steps > gap_seconds) | (steps < -STEP_BACK_SECONDS))]
 
 
 def smoothed(times: FloatArray, sfreq: float, gap_seconds: float) -> FloatArray:

@@ -201,7 +201,7 @@ class Pipeline:
         follows = self._newest is None or -STEP_BACK_SECONDS <= times[0] - self._newest <= gap
         self._newest = float(times[-1])
         frames = []
-        for start, stop in pairwise([0, *breaks(times, gap).tolist(), len(times)]):
+        for start, stop in pairwise([0, *breaks(times, gap), len(times)]):
             if start or not follows:
                 self.mark_gap()
             while start < stop:

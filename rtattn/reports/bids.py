@@ -53,7 +53,7 @@ def _annotations(recording: Recording) -> mne.Annotations:
     """Events sit on their sample, since BIDS has no stamps. A gap is marked where the data were joined."""
     eeg = recording.eeg
     clock, second = np.maximum.accumulate(eeg.times), round(eeg.spec.sfreq)
-    events = [(int(sample), "BAD boundary") for sample in breaks(eeg.times, eeg.spec.gap_seconds)]
+    events = [(sample, "BAD boundary") for sample in breaks(eeg.times, eeg.spec.gap_seconds)]
     for marker in recording.markers:
         if clock[0] <= marker.time <= clock[-1]:
             start = max(0, int(clock.searchsorted(marker.time)) - second)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import platform
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,12 @@ class Manifest(BaseModel):
     validation: dict[str, Any] = {}
 
 
+def _lacks_8_bit_products() -> bool:
+    """Whether this is an x86 processor without VNNI."""
+    extensions = np.show_config(mode="dicts")["SIMD Extensions"]
+    return platform.machine().lower() in ("x86_64", "amd64") and "AVX512_ICL" not in extensions.get("found", ())
+
+
 class Model:
     """An ONNX graph that maps its inputs to attention in 0..1. `load_model(source)` finds it again."""
 
@@ -59,9 +66,9 @@ class Model:
         # One window is too little work to share, and idle worker threads would spin.
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = 4
-        if "AVX512_ICL" not in np.show_config(mode="dicts")["SIMD Extensions"].get("found", ()):
-            # Without VNNI, x86 overflows in 8-bit convolutions unless it takes this slower path.
-            options.add_session_config_entry("session.x64quantprecision", "1")
+        if _lacks_8_bit_products():
+            # The same rounded values are then multiplied as floats, which is faster there and cannot overflow.
+            options.add_session_config_entry("session.disable_quant_qdq", "1")
         self._session = onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])
         self._outputs = [self._session.get_outputs()[0].name]
 

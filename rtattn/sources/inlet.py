@@ -52,9 +52,11 @@ class Inlet:
         """Block until `min_samples` are there or the time is up, then take all that are waiting."""
         parts: list[tuple[AnyArray, FloatArray]] = []
         try:
-            parts.append(self._inlet.pull_chunk(timeout, _PULL_SAMPLES, min_samples=min(min_samples, _PULL_SAMPLES)))
-            while len(parts[-1][1]) == _PULL_SAMPLES:
+            parts.append(self._inlet.pull_chunk(timeout, min(min_samples, _PULL_SAMPLES)))
+            more = len(parts[0][1]) > 0 and self._inlet.samples_available()
+            while more:
                 parts.append(self._inlet.pull_chunk(0.0, _PULL_SAMPLES))
+                more = len(parts[-1][1]) == _PULL_SAMPLES
         except RuntimeError:  # pylsl's LostError
             self.lost = True
         if not parts or len(parts[0][1]) == 0:

@@ -1,4 +1,4 @@
-"""8-bit convolutions, which run two to three times faster, where they leave the scores as they are."""
+"""8-bit convolutions, which are faster on processors that have instructions for them, if they leave scores alone."""
 
 import logging
 import tempfile

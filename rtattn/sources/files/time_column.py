@@ -64,7 +64,7 @@ def rate_of(seconds: FloatArray) -> float:
         # Even stamps: a longer step is a lost sample, and does not lower the rate.
         steps = steps[steps < 1.7 * usual] if np.mean(steps < 0.5 * usual) < 0.01 else steps[steps < 1]
     else:
-        steps = np.delete(steps, breaks(seconds, max(1.5, 5 * usual)) - 1)
+        steps = np.delete(steps, [after - 1 for after in breaks(seconds, max(1.5, 5 * usual))])
     if steps.sum() <= 0:
         return 0.0
     rate = float(len(steps) / steps.sum())

@@ -1,0 +1,50 @@
+"""Where the time of one score goes inside rtattn, at 32 channels, 500 Hz and a push every 50 ms."""
+
+import time
+from collections import defaultdict
+
+import numpy as np
+
+from benchmarks.harness import print_table
+from benchmarks.source import CHANNELS, SFREQ
+from rtattn import Chunk, Pipeline, StreamSpec
+from rtattn.sources.simulator import Simulator
+
+HOP = 0.05
+BASELINE_SECONDS = 35
+
+
+def stage_times(model: str, seconds: float) -> dict[str, float]:
+    """Median milliseconds. The pauses between pushes leave the caches as cold as they are live."""
+    eeg = Simulator(channels=CHANNELS, sfreq=SFREQ).record(BASELINE_SECONDS + round(seconds))[0]
+    pipeline = Pipeline(StreamSpec("bench", "eeg", CHANNELS, SFREQ), model=model)
+    samples, step, first = eeg.values.T.astype(float), round(HOP * SFREQ), BASELINE_SECONDS * SFREQ
+    pipeline.push(Chunk("eeg", samples[:, :first], eeg.stamps[:first]))
+    spent = defaultdict(list)
+
+    def clock(stage: str, owner: object, method: str) -> None:
+        original = getattr(owner, method)
+
+        def timed(*arguments: object) -> object:
+            start = time.perf_counter()
+            result = original(*arguments)
+            spent[stage].append(time.perf_counter() - start)
+            return result
+
+        setattr(owner, method, timed)
+
+    clock("filter and buffers", pipeline.windows, "append")
+    clock("spectrum", pipeline.windows, "window")
+    clock("artefacts", pipeline.calibration, "judge")
+    clock("model", pipeline.model, "predict")
+    clock("whole pipeline", pipeline, "push")
+    for start in range(first, len(eeg.stamps), step):
+        time.sleep(HOP)
+        pipeline.push(Chunk("eeg", samples[:, start : start + step], eeg.stamps[start : start + step]))
+        pipeline.catch_up()
+    return {stage: 1000 * float(np.median(times)) for stage, times in spent.items()}
+
+
+def run(seconds: float) -> None:
+    svr, cnn = stage_times("svr", seconds), stage_times("cnn", seconds)
+    print_table(["stage", "`svr` ms", "`cnn` ms"], [[stage, f"{svr[stage]:.2f}", f"{cnn[stage]:.2f}"] for stage in svr])
