@@ -17,6 +17,8 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
+    # For the workers, which already fill the cores. Spinning BLAS threads would only slow each other down.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     # Before any test module can load liblsl. A session of its own keeps each worker's streams apart.
     stack = contextlib.ExitStack()
     stack.enter_context(confined_to_this_machine(uuid.uuid4().hex))

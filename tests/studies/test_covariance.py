@@ -55,7 +55,6 @@ def test_a_correlation_is_found_and_mains_is_not_used(tmp_path, difference):
         assert result.json["accuracy"] > 0.9
 
 
-@pytest.mark.timeout(400)
 def test_the_real_children_reach_three_quarters_and_chance_when_shuffled(data, tmp_path):
     found = study(data / "adhd-children/participants.csv", tmp_path, CHILDREN, "--permutations", 3).json
     assert found["subjects"] == 121
