@@ -4,6 +4,8 @@ import os
 import platform
 import uuid
 
+import psutil
+
 from rtattn.sources.lsl import confined_to_this_machine
 
 USUAL = ["latency", "stages", "subjects", "clients", "sizes", "files", "reaction"]
@@ -17,4 +19,7 @@ with confined_to_this_machine(uuid.uuid4().hex):
     for name in options.names:
         module = importlib.import_module(f"benchmarks.{name}")
         print(f"\n{module.__doc__.splitlines()[0]}", flush=True)
+        psutil.cpu_times_percent()
         module.run(options.seconds)
+        if (stolen := getattr(psutil.cpu_times_percent(), "steal", 0)) >= 1:
+            print(f"\nThe host of this virtual machine withheld {stolen:.0f}% of the processor time.")

@@ -29,7 +29,7 @@ MIN_MOTION_SHARE = 0.5
 _NEEDS = {
     "gaze": "Record gaze-selective or gaze-sustained",
     "performance": "Record not-x, ax or iva with responses",
-    "blocks": "Record both blocks in one file, such as relax and a task",
+    "blocks": "Record a task beyond its practice, with relax in the same file for blocks",
 }
 
 
