@@ -82,7 +82,7 @@ def stack(name: str, streams: Sequence[str], hop: float) -> Iterator[tuple[subpr
             config = Path(folder, "subjects.toml")
             config.write_text("".join(f'[[subjects]]\nsubject = "{s}"\nsource.eeg = "{s}"\n' for s in streams))
             command = ["rtattn", "serve", "--config", config, "--model", name.split()[1], "--port", port]
-            command += ["--hop", hop, "--record", folder]
+            command += ["--hop", hop, "--record", folder, "--baseline-seconds", WARM_UP_SECONDS]
         with running(*command) as process:
             yield process, f"ws://127.0.0.1:{port}/v1/ws"
 

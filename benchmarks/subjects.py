@@ -6,7 +6,11 @@ from benchmarks.harness import measure, print_table, running, stack
 
 HOP = 0.1
 # rtattn's counts are 4 times the other's, so that they can be compared step by step.
-COUNTS = {"assembled": (3, 4, 5, 6, 8, 12), "rtattn cnn": (12, 16, 20, 24, 32, 48), "rtattn svr": (16, 32, 48)}
+COUNTS = {
+    "assembled": (2, 3, 4, 6, 8, 12),
+    "rtattn cnn": (8, 12, 16, 24, 32, 48),
+    "rtattn svr": (8, 12, 16, 24, 32, 48),
+}
 
 
 def run(seconds: float) -> None:
