@@ -17,9 +17,10 @@ def demo(
 ) -> None:
     """Run a simulated subject over real LSL, with the service and the monitor."""
     from rtattn.cli.terminal import run_in_terminal
+    from rtattn.core.frame import WINDOW_SECONDS
     from rtattn.core.settings import Settings
     from rtattn.server.runner import Server
-    from rtattn.sources.lsl import confined_to_this_machine
+    from rtattn.sources.lsl import confined_to_this_machine, local_clock
     from rtattn.sources.publisher import Publisher
     from rtattn.sources.simulator import Simulator
 
@@ -33,7 +34,13 @@ def demo(
             server={"port": port},
         )
         server, publisher, stop = Server(settings), Publisher(simulator.headers), threading.Event()
-        subject = threading.Thread(target=publisher.play, args=(simulator, stop), name="rtattn-simulator")
+
+        def play() -> None:
+            # The first window is sent in one go, so that nobody waits for it to fill.
+            publisher.wait_for_consumer(0, stop)
+            publisher.play(simulator, stop, start=local_clock() - WINDOW_SECONDS)
+
+        subject = threading.Thread(target=play, name="rtattn-simulator")
         subject.start()
         if browser:
             threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()
