@@ -10,7 +10,7 @@ import numpy as np
 from rtattn.core.arrays import AnyArray, FloatArray
 from rtattn.sources.header import Header, element
 
-_FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _STREAM_FOOTER = range(1, 7)
+FILE_HEADER, STREAM_HEADER, SAMPLES, CLOCK_OFFSET, BOUNDARY, STREAM_FOOTER = range(1, 7)
 _DTYPES = {"float32": "<f4", "double64": "<f8", "int8": "i1", "int16": "<i2", "int32": "<i4", "int64": "<i8"}
 
 
@@ -28,11 +28,11 @@ def _xml(info: dict[str, Any]) -> bytes:
 
 
 def file_header(started: datetime) -> bytes:
-    return b"XDF:" + _chunk(_FILE_HEADER, _xml({"version": "1.0", "datetime": started.strftime("%Y-%m-%dT%H:%M:%S%z")}))
+    return b"XDF:" + _chunk(FILE_HEADER, _xml({"version": "1.0", "datetime": started.strftime("%Y-%m-%dT%H:%M:%S%z")}))
 
 
 def stream_header(stream: int, header: Header) -> bytes:
-    return _chunk(_STREAM_HEADER, header.to_xml().encode(), stream)
+    return _chunk(STREAM_HEADER, header.to_xml().encode(), stream)
 
 
 def samples(stream: int, header: Header, values: AnyArray, stamps: FloatArray) -> bytes:
@@ -42,30 +42,35 @@ def samples(stream: int, header: Header, values: AnyArray, stamps: FloatArray) -
         for row, stamp in zip(values, stamps, strict=True):
             texts = [value if isinstance(value, bytes) else str(value).encode(errors="replace") for value in row]
             parts.append(struct.pack("<Bd", 8, stamp) + b"".join(_length(len(text)) + text for text in texts))
-        return _chunk(_SAMPLES, _length(len(stamps)) + b"".join(parts), stream)
-    layout = [
-        ("stamp_size", "u1"),
-        ("stamp", "<f8"),
-        ("values", _DTYPES[header.format], (len(header.labels),)),
-    ]
-    rows = np.empty(len(stamps), layout)
+        return _chunk(SAMPLES, _length(len(stamps)) + b"".join(parts), stream)
+    rows = np.empty(len(stamps), sample_layout(header.format, len(header.labels)))
     rows["stamp_size"], rows["stamp"], rows["values"] = 8, stamps, values
-    return _chunk(_SAMPLES, _length(len(stamps)) + rows.tobytes(), stream)
+    return sample_rows(stream, rows)
+
+
+def sample_layout(channel_format: str, channels: int) -> np.dtype[np.void]:
+    """One numeric sample with its stamp."""
+    return np.dtype([("stamp_size", "u1"), ("stamp", "<f8"), ("values", _DTYPES[channel_format], (channels,))])
+
+
+def sample_rows(stream: int, rows: AnyArray) -> bytes:
+    """`rows` have the `sample_layout`."""
+    return _chunk(SAMPLES, _length(len(rows)) + rows.tobytes(), stream)
 
 
 def clock_offset(stream: int, stamp: float, offset: float) -> bytes:
     """At `stamp` on the stream's clock, adding `offset` gave local time."""
-    return _chunk(_CLOCK_OFFSET, struct.pack("<dd", stamp, offset), stream)
+    return _chunk(CLOCK_OFFSET, struct.pack("<dd", stamp, offset), stream)
 
 
 def boundary() -> bytes:
     """A fixed signature from which a reader can resume after damage."""
-    return _chunk(_BOUNDARY, bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4"))
+    return _chunk(BOUNDARY, bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4"))
 
 
 def stream_footer(stream: int, first: float, last: float, count: int) -> bytes:
     return _chunk(
-        _STREAM_FOOTER,
+        STREAM_FOOTER,
         _xml({"first_timestamp": first, "last_timestamp": last, "sample_count": count}),
         stream,
     )

@@ -13,6 +13,7 @@ import numpy as np
 from rtattn.core.settings import SourceSettings
 from rtattn.sources.clock import in_milliseconds
 from rtattn.sources.files.raw import RawFile
+from rtattn.sources.files.xdf_chunks import XdfChunks
 from rtattn.sources.header import Header, RawStream, element
 from rtattn.sources.roles import OWN_TYPE
 
@@ -24,10 +25,10 @@ def read_xdf(path: Path, source: SourceSettings) -> RawFile:
 
     content = path.read_bytes()
     content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
-    whole = _whole_length(content)
+    chunks = XdfChunks(content)
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
     # De-jittering would close gaps and move markers, and the live stream had none.
-    loaded, _ = pyxdf.load_xdf(io.BytesIO(content[:whole]), dejitter_timestamps=False)
+    loaded, _ = pyxdf.load_xdf(io.BytesIO(chunks.abridged), on_chunk=chunks.restore, dejitter_timestamps=False)
     file = RawFile([])
     for stream in map(_raw_stream, loaded):
         if in_milliseconds(stream.stamps, stream.header.sfreq):
@@ -37,24 +38,10 @@ def read_xdf(path: Path, source: SourceSettings) -> RawFile:
             events = zip(stream.values[:, 0], stream.stamps.tolist(), strict=True)
             file.session += [json.loads(text) | {"time": time} for text, time in events]
         _add_or_join(file.streams, stream)
-    if whole < len(content):
+    if chunks.cut_short:
         seconds = max((np.ptp(stream.stamps) for stream in file.streams if len(stream.stamps)), default=0)
         file.notes.append(f"It was cut short, and {seconds:.1f} s were recovered.")
     return file
-
-
-def _whole_length(content: bytes) -> int:
-    """Bytes up to the end of the last whole chunk. Damage in the middle is left for pyxdf to skip."""
-    position = 4
-    while position < len(content):
-        size = content[position]
-        if size not in (1, 4, 8):
-            return len(content) if content[position:].strip(b"\0") else position
-        end = position + 1 + size + int.from_bytes(content[position + 1 : position + 1 + size], "little")
-        if end > len(content):
-            return position
-        position = end
-    return len(content)
 
 
 def _raw_stream(loaded: dict[str, Any]) -> RawStream:
