@@ -53,6 +53,7 @@ static class Headset
                 else Obey(JsonObject.Parse(command));
             }
         }
+        Print("disposed");
     }
 
     // Seven hours ahead, and running 50 ppm fast. For the game's own stamps, it notes the true time on both sides.

@@ -14,7 +14,7 @@ from rtattn.core.version import __version__
 from rtattn.sources.lsl import local_clock
 from tests.clients.unity_package import PACKAGE, ROOT, imported, meta_of
 from tests.support.browser import program
-from tests.support.lab import PATIENCE, scores_until, until
+from tests.support.lab import scores_until, until
 from tests.support.signals import eeg, eeg_stream
 
 HERE = ROOT / "tests" / "clients"
@@ -87,8 +87,9 @@ class Mono:
         return [float(field) for field in self.wait("report", since=since)]
 
     def quit(self):
+        """Waits for Dispose and not for the exit, which Mono's thread pool now and then holds up for a minute."""
         self.process.stdin.close()
-        assert self.process.wait(PATIENCE) == 0
+        self.wait("disposed")
 
 
 def recorded(folder, name):
