@@ -53,7 +53,6 @@ static class Headset
                 else Obey(JsonObject.Parse(command));
             }
         }
-        Print("disposed");
     }
 
     // Seven hours ahead, and running 50 ppm fast. For the game's own stamps, it notes the true time on both sides.

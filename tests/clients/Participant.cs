@@ -24,7 +24,6 @@ static class Participant
                 try { Play(client, JsonObject.Parse(line)); }
                 catch (ArgumentException error) { Say("ended", "Refused", error.Message); }
         }
-        Say("disposed");
     }
 
     // A trial's script gives ranges of frames from its onset, as [first, beyond].

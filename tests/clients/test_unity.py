@@ -14,9 +14,11 @@ from rtattn.core.version import __version__
 from rtattn.sources.lsl import local_clock
 from tests.clients.unity_package import PACKAGE, ROOT, imported, meta_of
 from tests.support.browser import program
-from tests.support.lab import scores_until, until
+from tests.support.lab import PATIENCE, scores_until, until
 from tests.support.signals import eeg, eeg_stream
 
+# Now and then, Mono exits only when an idle pool thread times out, which takes up to this long.
+MONO_EXIT_SECONDS = 60
 HERE = ROOT / "tests" / "clients"
 TOKENS = {"token": "operator-token-0123", "read_token": "reading-token-01234", "upstream_token": "upstream-token-0123"}
 OPERATOR = {"Authorization": f"Bearer {TOKENS['token']}"}
@@ -87,9 +89,8 @@ class Mono:
         return [float(field) for field in self.wait("report", since=since)]
 
     def quit(self):
-        """Waits for Dispose and not for the exit, which Mono's thread pool now and then holds up for a minute."""
         self.process.stdin.close()
-        self.wait("disposed")
+        assert self.process.wait(PATIENCE + MONO_EXIT_SECONDS) == 0
 
 
 def recorded(folder, name):
